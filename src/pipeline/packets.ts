@@ -1,0 +1,96 @@
+import type { Track } from './track.js';
+
+/**
+ * Consecutive packets of one track, in decoding order: one byte buffer and a column for each field.
+ * A batch is lent until the next call on the stage that made it. Columns may be longer than `count`.
+ *
+ * A packet is one access unit as MP4 would store it (AAC without its ADTS header, AMR with its header
+ * byte). Uncompressed PCM is the exception: a packet is any whole number of frames.
+ */
+export interface PacketBatch {
+  readonly count: number;
+  readonly data: Uint8Array;
+  /** Where each packet starts in `data`. Packets ascend and may have gaps between them. */
+  readonly offset: Uint32Array;
+  readonly size: Uint32Array;
+  /** Presentation time in ticks. Negative for an encoder's delay or a cut's pre-roll. */
+  readonly time: Float64Array;
+  /** Ticks that each packet decodes to, whether or not all of them are presented. */
+  readonly duration: Uint32Array;
+  /** 1 where decoding can start. */
+  readonly key: Uint8Array;
+}
+
+/** A batch as a `MediaSource` hands it out. It may be empty, to carry `end` alone. */
+export interface SourceBatch extends PacketBatch {
+  /** An index into the source's `tracks`. */
+  readonly track: number;
+  /**
+   * Set where a new stream begins (the next link of a chain, another edit, a new sample rate): decoding
+   * starts afresh with this description, in the same timescale, at the first packet's time. Sound from
+   * before the previous stream's end is dropped, and a gap is filled with silence.
+   */
+  readonly restart?: Track;
+  /** The tick at which the current stream's sound ends, once that is known. What follows is padding. */
+  readonly end?: number;
+}
+
+/** Columns for up to `capacity` packets, for a stage to fill and reuse. */
+export class PacketColumns {
+  readonly offset: Uint32Array;
+  readonly size: Uint32Array;
+  readonly time: Float64Array;
+  readonly duration: Uint32Array;
+  /** Starts as all 1. */
+  readonly key: Uint8Array;
+
+  constructor(readonly capacity: number) {
+    this.offset = new Uint32Array(capacity);
+    this.size = new Uint32Array(capacity);
+    this.time = new Float64Array(capacity);
+    this.duration = new Uint32Array(capacity);
+    this.key = new Uint8Array(capacity).fill(1);
+  }
+
+  /** The first `count` rows, as a batch over `data`. */
+  batch(data: Uint8Array, count: number): PacketBatch {
+    const { offset, size, time, duration, key } = this;
+    return { count, data, offset, size, time, duration, key };
+  }
+}
+
+/** Packets `from` up to `to` of a batch, sharing its memory. */
+export function sliceBatch(batch: PacketBatch, from: number, to: number): PacketBatch {
+  return {
+    count: to - from,
+    data: batch.data,
+    offset: batch.offset.subarray(from, to),
+    size: batch.size.subarray(from, to),
+    time: batch.time.subarray(from, to),
+    duration: batch.duration.subarray(from, to),
+    key: batch.key.subarray(from, to),
+  };
+}
+
+/** A copy that outlives the loan. */
+export function cloneBatch(batch: PacketBatch): PacketBatch {
+  const { count } = batch;
+  const first = count > 0 ? batch.offset[0] : 0;
+  const end = count > 0 ? batch.offset[count - 1] + batch.size[count - 1] : 0;
+  return {
+    count,
+    data: new Uint8Array(batch.data.subarray(first, end)),
+    offset: batch.offset.subarray(0, count).map((offset) => offset - first),
+    size: batch.size.slice(0, count),
+    time: batch.time.slice(0, count),
+    duration: batch.duration.slice(0, count),
+    key: batch.key.slice(0, count),
+  };
+}
+
+/** The packets' own bytes, without the gaps between them. */
+export function payloadSize({ count, size }: PacketBatch): number {
+  let total = 0;
+  for (let i = 0; i < count; i++) total += size[i];
+  return total;
+}

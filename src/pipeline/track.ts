@@ -1,0 +1,54 @@
+/** What every track has. Times are whole ticks, `timescale` to the second. */
+interface TrackBase {
+  /**
+   * `aac`, `amr-nb`, `amr-wb`, `pcm-s16le`, `h264`… A codec that we do not know keeps the container's
+   * own name for it.
+   */
+  readonly codec: string;
+  readonly timescale: number;
+  /**
+   * The exact length, when known: the track runs from tick 0 to here. Packets may reach outside that
+   * range (an encoder's delay and padding, the pre-roll of a cut); what is outside is never presented.
+   */
+  readonly duration?: number;
+  /** The length that the container claims, when `duration` is unknown. Nothing is cut by it. */
+  readonly durationHint?: number;
+  /** How long after the file's start tick 0 is presented. It keeps tracks in sync, and is not silence. */
+  readonly startOffset?: number;
+  /** How many packets there are, or about how many at most. A target reserves its index from it. */
+  readonly packetCount?: number;
+  /** Mean bits per second. */
+  readonly bitrate?: number;
+  /** The codec's set-up bytes, such as an AudioSpecificConfig. */
+  readonly config?: Uint8Array;
+  /** ISO 639-2. */
+  readonly language?: string;
+  /** Whether the container marks this as the track to play. */
+  readonly default?: boolean;
+  /** Why the packets cannot be copied as one stream, such as "its sample rate changes at 1.04 s". */
+  readonly copyObstacle?: string;
+}
+
+export interface AudioTrack extends TrackBase {
+  readonly type: 'audio';
+  readonly sampleRate: number;
+  readonly channels: number;
+  /** Bits in a sample, for lossless codecs. */
+  readonly bitDepth?: number;
+}
+
+export interface VideoTrack extends TrackBase {
+  readonly type: 'video';
+  readonly width: number;
+  readonly height: number;
+  /** Degrees clockwise: 0, 90, 180 or 270. */
+  readonly rotation: number;
+}
+
+/** Subtitles or timed metadata. */
+export interface DataTrack extends TrackBase {
+  readonly type: 'text' | 'metadata';
+}
+
+/** One stream of packets, described without reference to its container. */
+export type Track = AudioTrack | VideoTrack | DataTrack;

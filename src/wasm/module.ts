@@ -1,0 +1,63 @@
+import { instantiate } from '@assemblyscript/loader';
+import { SyncframeError } from '../error.js';
+import { type HeapExports, WasmInstance } from './instance.js';
+
+type Base64Decoders = {
+  Buffer?: { from(text: string, encoding: 'base64'): Uint8Array<ArrayBuffer> };
+};
+
+function fromBase64(text: string): Uint8Array<ArrayBuffer> {
+  const { Buffer } = globalThis as Base64Decoders;
+  if (Buffer) return Buffer.from(text, 'base64');
+  const binary = atob(text);
+  const bytes = new Uint8Array(binary.length);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = binary.charCodeAt(i);
+  return bytes;
+}
+
+function explainCompileFailure(cause: unknown): SyncframeError {
+  const detail = cause instanceof Error ? cause.message : String(cause);
+  const message = /unsafe-eval|content security|\bCSP\b|disallowed/i.test(detail)
+    ? "this page's Content-Security-Policy forbids WebAssembly. Add 'wasm-unsafe-eval' to its script-src."
+    : `this runtime cannot compile WebAssembly SIMD (${detail}).`;
+  return new SyncframeError('unsupported', message, { cause });
+}
+
+/** An embedded module with the given exports. It is compiled once, on first use. */
+export class WasmModule<Exports> {
+  #compiled?: Promise<WebAssembly.Module>;
+  readonly #shared = new WeakMap<object, Promise<WasmInstance<Exports>>>();
+
+  constructor(private readonly base64: string) {}
+
+  compile(): Promise<WebAssembly.Module> {
+    this.#compiled ??= (async () => {
+      try {
+        return await WebAssembly.compile(fromBase64(this.base64));
+      } catch (cause) {
+        throw explainCompileFailure(cause);
+      }
+    })();
+    return this.#compiled;
+  }
+
+  /**
+   * The instance that belongs to `job`. A job's stages share it, because browsers allow few live
+   * memories, and it is collected with the job, so that jobs never share state.
+   */
+  instanceFor(job: object): Promise<WasmInstance<Exports>> {
+    let instance = this.#shared.get(job);
+    if (!instance) this.#shared.set(job, (instance = this.#instantiate()));
+    return instance;
+  }
+
+  async #instantiate(): Promise<WasmInstance<Exports>> {
+    const module = await this.compile();
+    try {
+      const { instance } = await instantiate(module, {});
+      return new WasmInstance(instance.exports as unknown as Exports & HeapExports);
+    } catch (cause) {
+      throw new SyncframeError('limit', 'no WebAssembly memory is left. Run fewer jobs at once.', { cause });
+    }
+  }
+}

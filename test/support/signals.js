@@ -1,0 +1,42 @@
+// Generated sound, as `{ sampleRate, channels: Float32Array[] }`, and measures of it.
+
+/** A seeded generator of numbers in [0, 1). */
+export function random(seed) {
+  let state = (seed * 2654435761 + 1) >>> 0;
+  return () => {
+    state ^= state << 13;
+    state ^= state >>> 17;
+    state ^= state << 5;
+    return (state >>> 0) / 2 ** 32;
+  };
+}
+
+/** `sample(seconds, channel)` at every frame. */
+export const synthesise = ({ sampleRate = 44100, channels = 2, frames = sampleRate }, sample) => ({
+  sampleRate,
+  channels: Array.from({ length: channels }, (_, channel) =>
+    Float32Array.from({ length: frames }, (_, i) => sample(i / sampleRate, channel)),
+  ),
+});
+
+/** A rising tone that differs in every channel, so that a shift or a swap shows. */
+export const sweep = (shape = {}) =>
+  synthesise(shape, (t, channel) => 0.4 * Math.sin(2 * Math.PI * (200 + 130 * channel + 40 * t) * t));
+
+export function noise(shape = {}, seed = 1, level = 0.5) {
+  const next = random(seed);
+  return synthesise(shape, () => level * (2 * next() - 1));
+}
+
+/** Signal-to-noise ratio in dB of `got` against `wanted` (arrays of channels), over `wanted`'s length. */
+export function snr(wanted, got) {
+  let signal = 0;
+  let error = 0;
+  wanted.forEach((samples, channel) => {
+    for (let i = 0; i < samples.length; i++) {
+      signal += samples[i] ** 2;
+      error += (samples[i] - (got[channel][i] ?? 0)) ** 2;
+    }
+  });
+  return error === 0 ? Infinity : 10 * Math.log10(signal / error);
+}
