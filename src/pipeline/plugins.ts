@@ -48,6 +48,8 @@ export interface EncoderOptions {
   readonly quality?: number;
   /** For lossless codecs. */
   readonly sampleFormat?: SampleFormat;
+  /** Adds triangular dither when samples are rounded to 24 bits or fewer. */
+  readonly dither?: boolean;
   /** The most threads to use. The output is the same for any number. */
   readonly threads?: number;
 }
