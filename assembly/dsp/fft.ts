@@ -3,6 +3,7 @@
 // each a lane; later passes work on whole vectors.
 import { allocate } from '../heap';
 import { add, fillPhasors, loadIm, loadRe, mul, productIm, productRe, QUAD, storeQuad, sub } from './complex';
+import { storeTransposed } from './transpose';
 
 /** For each four n below size / 4, a quad each of w^n, w^2n and w^3n. */
 const TWIDDLE_ROW: usize = 3 * QUAD;
@@ -15,19 +16,6 @@ export function createFft(size: i32): usize {
     fillPhasors(twiddles + <usize>(power - 1) * QUAD, TWIDDLE_ROW, size >> 2, 1, 0, step);
   }
   return twiddles;
-}
-
-/** Stores lane n of `a`, `b`, `c` and `d` as a vector in quad n from `to`. */
-@inline
-function storeTransposed(to: usize, a: v128, b: v128, c: v128, d: v128): void {
-  const abLow = v128.shuffle<f32>(a, b, 0, 4, 1, 5);
-  const cdLow = v128.shuffle<f32>(c, d, 0, 4, 1, 5);
-  const abHigh = v128.shuffle<f32>(a, b, 2, 6, 3, 7);
-  const cdHigh = v128.shuffle<f32>(c, d, 2, 6, 3, 7);
-  v128.store(to, v128.shuffle<f64>(abLow, cdLow, 0, 2));
-  v128.store(to, v128.shuffle<f64>(abLow, cdLow, 1, 3), QUAD);
-  v128.store(to, v128.shuffle<f64>(abHigh, cdHigh, 0, 2), 2 * QUAD);
-  v128.store(to, v128.shuffle<f64>(abHigh, cdHigh, 1, 3), 3 * QUAD);
 }
 
 /** Stores a quad times the one twiddle at `twiddle`, which is a lane of a quad. */
@@ -88,8 +76,8 @@ function butterfly4(from: usize, gap: usize, to: usize, span: usize, w: usize, f
     const turnedIm2 = productIm(re2, im2, w2Re, w2Im);
     const w3Re = v128.load(w, 64);
     const w3Im = v128.load(w, 80);
-    storeTransposed(to, re0, turnedRe1, turnedRe2, productRe(re3, im3, w3Re, w3Im));
-    storeTransposed(to + 16, im0, turnedIm1, turnedIm2, productIm(re3, im3, w3Re, w3Im));
+    storeTransposed(to, QUAD, re0, turnedRe1, turnedRe2, productRe(re3, im3, w3Re, w3Im));
+    storeTransposed(to + 16, QUAD, im0, turnedIm1, turnedIm2, productIm(re3, im3, w3Re, w3Im));
   } else if (finish == Finish.Rotate) {
     storeQuad(to, re0, im0);
     storeRotated(to + span, re1, im1, w);
