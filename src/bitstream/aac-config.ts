@@ -33,6 +33,8 @@ export interface ProgramConfig {
   readonly back: readonly ProgramElement[];
   readonly lfe: readonly ProgramElement[];
   readonly couplingElements: number;
+  /** Each coupling element's cc_element_is_ind_sw and tag, as five bits. */
+  readonly coupling: readonly number[];
   readonly channels: number;
 }
 
@@ -81,11 +83,12 @@ export function readProgramConfig(reader: BitReader): ProgramConfig {
     Array.from({ length }, () => ({ pair: mayPair && reader.flag(), tag: reader.read(4) }));
   const [front, side, back] = [fronts, sides, backs].map((count) => elements(count, true));
   const lfe = elements(lfes, false);
-  reader.skip(4 * dataElements + 5 * couplingElements);
+  reader.skip(4 * dataElements);
+  const coupling = Array.from({ length: couplingElements }, () => reader.read(5));
   reader.alignToByte();
   reader.skip(Math.min(8 * reader.read(8), reader.remaining)); // comment_field_data
   const channels = [...front, ...side, ...back, ...lfe].reduce((sum, { pair }) => sum + (pair ? 2 : 1), 0);
-  return { front, side, back, lfe, couplingElements, channels };
+  return { front, side, back, lfe, couplingElements, coupling, channels };
 }
 
 export function parseAacConfig(bytes: Uint8Array): AacConfig {

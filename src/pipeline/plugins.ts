@@ -58,8 +58,10 @@ export interface EncoderOptions {
 export interface Codec {
   /** As in `Track.codec`. */
   readonly name: string;
-  /** How many ticks before a cut its packets must start for the sound at the cut to be right. */
+  /** `Track.preroll`, for a track whose container does not state it. Without this method it is 0. */
   preroll?(track: AudioTrack): number;
+  /** Whether the track may decode to another rate or channel count than it states, as HE-AAC can. */
+  hidesFormat?(track: AudioTrack): boolean;
   createDecoder?(): Awaitable<Decoder>;
   createEncoder?(options: EncoderOptions): Awaitable<Encoder>;
 }

@@ -69,6 +69,8 @@ export interface Renderer {
 export interface Encoder {
   /** The nearest format that it takes. Without this method it takes any. */
   fit?(wanted: PcmFormat): PcmFormat;
+  /** About how many bits a second it would make of `format`, for estimating the output's size. */
+  estimateBitrate?(format: PcmFormat): number;
   /** Describes the packets to come. `frames` is how much input to expect, when that is known. */
   open(format: PcmFormat, context: JobContext, frames?: number): Awaitable<AudioTrack>;
   encode(block: PcmBlock): Outputs<PacketBatch>;

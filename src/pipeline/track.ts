@@ -21,6 +21,8 @@ interface TrackBase {
   readonly bitrate?: number;
   /** The codec's set-up bytes, such as an AudioSpecificConfig. */
   readonly config?: Uint8Array;
+  /** How many ticks before a cut its packets must start for the sound at the cut to be right. */
+  readonly preroll?: number;
   /** ISO 639-2. */
   readonly language?: string;
   /** Whether the container marks this as the track to play. */
