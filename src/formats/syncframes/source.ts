@@ -1,0 +1,214 @@
+import { SyncframeError } from '../../error.js';
+import type { Awaitable, ByteInput } from '../../io/bytes.js';
+import type { JobContext } from '../../pipeline/context.js';
+import type { PacketBatch, SourceBatch } from '../../pipeline/packets.js';
+import type { MediaSource } from '../../pipeline/stages.js';
+import type { Tags } from '../../pipeline/tags.js';
+import type { AudioTrack } from '../../pipeline/track.js';
+import { freshMemory, type ScanMemory, type Scanner, type ScanResult } from './scanner.js';
+
+/** Both exceed every framing's lookahead. A pipe gets the smaller, so that it is not waited on for long. */
+const FILE_WINDOW = 1 << 18;
+const PIPE_WINDOW = 1 << 16;
+
+/** What a container that is only a run of frames adds to the scanner. */
+export interface Framing {
+  readonly format: string;
+  /** Names the frames in messages, such as `ADTS`. */
+  readonly label: string;
+  /** The rate at which the frames of this signature count their samples. */
+  sampleRate(signature: number): number;
+  /** The stream that starts with the packets of `first`. */
+  describe(signature: number, first: PacketBatch): Omit<AudioTrack, 'type' | 'timescale'>;
+  /** Turns frames into packets, where they are not the same. */
+  toPackets?(frames: PacketBatch, track: AudioTrack): Awaitable<PacketBatch>;
+  /** Samples in a packet, where a frame may hold several. */
+  readonly packetSamples?: number;
+}
+
+/** A place between frames, with all that is needed to go on from it. */
+interface Cursor {
+  readonly position: number;
+  readonly memory: ScanMemory;
+  /** The current stream: its signature, its first tick, and the samples and ticks reached since. */
+  readonly signature: number;
+  readonly origin: number;
+  readonly elapsed: number;
+  readonly time: number;
+}
+
+interface Step {
+  readonly found: ScanResult;
+  /** Where the frames start, and where the next step does. */
+  readonly from: Cursor;
+  readonly to: Cursor;
+}
+
+/** A `MediaSource` for a run of syncframes. Durations are counted, and seeks go to places seen before. */
+export class SyncframeSource implements MediaSource {
+  readonly format: string;
+  readonly tracks: AudioTrack[] = [];
+  #cursor: Cursor;
+  /** Where windows began, in order, as far as the file has been scanned. */
+  readonly #index: Cursor[];
+  readonly #totals = { packets: 0, payloadBytes: 0, junkBytes: 0, cutBytes: 0, firstChange: -1 };
+  #complete = false;
+  #selected = true;
+  #timescale = 0;
+  /** The stream that the last batch belonged to. */
+  #stream!: { signature: number; track: AudioTrack };
+
+  private constructor(
+    private readonly input: ByteInput,
+    private readonly context: JobContext,
+    private readonly scanner: Scanner,
+    private readonly framing: Framing,
+    readonly tags: Tags,
+  ) {
+    this.format = framing.format;
+    this.#cursor = {
+      position: input.position,
+      memory: freshMemory(),
+      signature: 0,
+      origin: 0,
+      elapsed: 0,
+      time: 0,
+    };
+    this.#index = [this.#cursor];
+  }
+
+  /** Scans from the cursor of `input`. `empty` describes a file with no frames, where that is valid. */
+  static async open(
+    input: ByteInput,
+    context: JobContext,
+    scanner: Scanner,
+    framing: Framing,
+    { tags = {}, empty }: { tags?: Tags; empty?: AudioTrack } = {},
+  ): Promise<SyncframeSource> {
+    const source = new SyncframeSource(input, context, scanner, framing, tags);
+    await source.#describe(empty);
+    return source;
+  }
+
+  async measure(): Promise<void> {
+    if (!this.input.seekable) return;
+    while (!this.#complete) await this.#step(this.#index.at(-1)!);
+    const { packets, payloadBytes, firstChange } = this.#totals;
+    const duration = this.#index.at(-1)!.time;
+    const seconds = (ticks: number): number => ticks / this.tracks[0].timescale;
+    this.tracks[0] = {
+      ...this.tracks[0],
+      duration,
+      packetCount: packets,
+      bitrate: duration > 0 ? Math.round((payloadBytes * 8) / seconds(duration)) : 0,
+      ...(firstChange >= 0 && {
+        copyObstacle: `its sample rate or channel count changes at ${seconds(firstChange).toFixed(2)} s`,
+      }),
+    };
+  }
+
+  select(tracks: readonly number[]): void {
+    this.#selected = tracks.includes(0);
+  }
+
+  async seek(time: number, timescale: number): Promise<void> {
+    if (!this.input.seekable) return;
+    const tick = (time * this.#timescale) / timescale;
+    while (!this.#complete && this.#index.at(-1)!.time <= tick) await this.#step(this.#index.at(-1)!);
+    this.#cursor = this.#index.findLast((cursor) => cursor.time <= tick) ?? this.#index[0];
+  }
+
+  async read(): Promise<SourceBatch | undefined> {
+    const step = this.#selected ? await this.#nextFrames() : undefined;
+    if (!step) return undefined;
+    this.#cursor = step.to;
+    const frames = this.#take(step);
+    const { signature } = step.found;
+    const restart = signature === this.#stream.signature ? undefined : this.#trackOf(signature, frames);
+    if (restart) this.#stream = { signature, track: restart };
+    const packets = (await this.framing.toPackets?.(frames, this.#stream.track)) ?? frames;
+    return { ...packets, track: 0, restart };
+  }
+
+  close(): void {
+    this.scanner.free();
+  }
+
+  async #describe(empty: AudioTrack | undefined): Promise<void> {
+    const step = await this.#nextFrames();
+    if (step) {
+      this.#stream = {
+        signature: step.found.signature,
+        track: this.#trackOf(step.found.signature, this.#take(step)),
+      };
+      this.tracks.push(this.#stream.track);
+    } else if (empty && this.#totals.junkBytes === 0) {
+      this.tracks.push(empty);
+    } else {
+      throw new SyncframeError('malformed', `it holds no whole ${this.framing.label} frame.`);
+    }
+  }
+
+  #trackOf(signature: number, first: PacketBatch): AudioTrack {
+    return { type: 'audio', timescale: this.#timescale, ...this.framing.describe(signature, first) };
+  }
+
+  #take({ found, from }: Step): PacketBatch {
+    const ticksPerSample = this.#timescale / this.framing.sampleRate(found.signature);
+    return this.scanner.take(found, from.origin, from.elapsed, ticksPerSample);
+  }
+
+  /** Moves the cursor over any junk, and scans the frames after it without passing them. */
+  async #nextFrames(): Promise<Step | undefined> {
+    for (let step; (step = await this.#step(this.#cursor)); this.#cursor = step.to) {
+      if (step.found.count > 0) return step;
+    }
+    return undefined;
+  }
+
+  /** Scans one window; `undefined` at the end of the file. */
+  async #step(cursor: Cursor): Promise<Step | undefined> {
+    const window = this.input.seekable ? FILE_WINDOW : PIPE_WINDOW;
+    this.input.seek(cursor.position);
+    const bytes = await this.input.peek(window);
+    const unseen = cursor.position >= this.#index.at(-1)!.position;
+    if (bytes.length === 0) {
+      if (!this.#complete) this.#reportDamage();
+      this.#complete = true;
+      return undefined;
+    }
+    const found = this.scanner.scan(bytes, bytes.length < window, cursor.memory);
+    const { signature, memory } = found;
+    const from =
+      signature === cursor.signature ? cursor : { ...cursor, signature, origin: cursor.time, elapsed: 0 };
+    const elapsed = from.elapsed + found.totalSamples;
+    const rate = signature ? this.framing.sampleRate(signature) : 0;
+    this.#timescale ||= rate;
+    const time = rate ? Math.round(from.origin + (elapsed * this.#timescale) / rate) : 0;
+    const to = { ...from, position: cursor.position + found.consumed, memory, elapsed, time };
+    if (unseen) this.#record(found, cursor, to);
+    return { found, from, to };
+  }
+
+  #record(found: ScanResult, before: Cursor, after: Cursor): void {
+    if (!this.input.seekable) this.#index.pop();
+    this.#index.push(after);
+    const totals = this.#totals;
+    const { packetSamples } = this.framing;
+    totals.packets += packetSamples ? found.totalSamples / packetSamples : found.count;
+    totals.payloadBytes += found.payloadBytes;
+    totals.junkBytes += found.junkBytes;
+    totals.cutBytes += found.cutBytes;
+    if (before.signature && after.signature !== before.signature && totals.firstChange < 0) {
+      totals.firstChange = before.time;
+    }
+  }
+
+  #reportDamage(): void {
+    const { junkBytes, cutBytes } = this.#totals;
+    const { label } = this.framing;
+    if (junkBytes > 0) this.context.warn(`skipped ${junkBytes} bytes that are not ${label} frames.`);
+    if (cutBytes > 0)
+      this.context.warn(`the file is cut off: its last frame has only ${cutBytes} bytes, and was dropped.`);
+  }
+}
