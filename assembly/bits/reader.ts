@@ -1,5 +1,6 @@
 // WebAssembly has no byte swap, so the reader works on a reversed copy of its input, made with SIMD.
 // There one little-endian load and one shift give the next 57 bits, most significant first.
+import { reverseBytes } from './writer';
 
 /** The reversed copy needs this much more room than the input. */
 export const READER_PADDING = 32;
@@ -28,13 +29,7 @@ export class BitReader {
    */
   open(data: usize, bytes: u32, scratch: usize): void {
     const top = scratch + bytes + READER_PADDING;
-    for (let at: u32 = 0; at < bytes; at += 16) {
-      const part = v128.load(data + at);
-      v128.store(
-        top - at - 16,
-        i8x16.shuffle(part, part, 15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0),
-      );
-    }
+    for (let at: u32 = 0; at < bytes; at += 16) v128.store(top - at - 16, reverseBytes(v128.load(data + at)));
     v128.store(top - bytes - 16, i32x4.splat(0));
     this.origin = top - 8;
     this.position = 0;

@@ -3,6 +3,7 @@
 import { allocate, free } from '../heap';
 import { fillPhasors, loadIm, loadRe, productIm, productRe, QUAD, storeQuad } from './complex';
 import { createFft, fft } from './fft';
+import { reverse } from './lanes';
 
 
 @unmanaged
@@ -36,12 +37,6 @@ export function createDct4(size: i32, scale: f32): usize {
 export function freeDct4(plan: usize): void {
   free(changetype<Dct4>(plan).twiddles);
   free(plan);
-}
-
-
-@inline
-function reverse(lanes: v128): v128 {
-  return v128.shuffle<f32>(lanes, lanes, 3, 2, 1, 0);
 }
 
 /** Pairs the even samples of the eight at `evens` with the odd ones at `odds`, backwards, and turns them. */

@@ -110,7 +110,7 @@ export function radix4Pass(from: usize, to: usize, bytes: usize, span: usize, tw
   }
 }
 
-function lastRadix4Pass(from: usize, to: usize, bytes: usize): void {
+export function lastRadix4Pass(from: usize, to: usize, bytes: usize): void {
   const gap = bytes >> 2;
   for (const end = from + gap; from < end; from += QUAD, to += QUAD) {
     butterfly4(from, gap, to, gap, 0, Finish.Store);
@@ -124,7 +124,7 @@ function storeSumAndDifference(to: usize, half: usize, aRe: v128, aIm: v128, bRe
   storeQuad(to + half, sub(aRe, bRe), sub(aIm, bIm));
 }
 
-function lastRadix8Pass(from: usize, to: usize, bytes: usize): void {
+export function lastRadix8Pass(from: usize, to: usize, bytes: usize): void {
   const gap = bytes >> 3;
   const half = bytes >> 1;
   const rootHalf = f32x4.splat(<f32>Math.SQRT1_2);

@@ -26,7 +26,7 @@ export class AdtsFraming extends Scan {
     const header = bswap(load<u64>(at));
     const synced = ((header >> 48) & 0xfff6) == 0xfff0; // syncword, and layer 0
     const samplingIndex = (header >> 42) & 15;
-    const size = <usize>((header >> 13) & 0x1fff);
+    const size = <usize>((header >> 21) & 0x1fff);
     return synced && samplingIndex < 13 && size > this.sizeOfHeader(at) ? size : 0;
   }
 

@@ -19,6 +19,8 @@ export interface ByteSource {
 
 /** Where a job's bytes go. */
 export interface ByteSink {
+  /** Names the output in errors. */
+  readonly name?: string;
   /** Whether `write` takes any position. If not, each write starts where the last one ended. */
   readonly seekable: boolean;
   /** Writes all of `bytes`, which are lent until the write is done. */

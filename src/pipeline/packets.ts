@@ -31,6 +31,8 @@ export interface SourceBatch extends PacketBatch {
    * before the previous stream's end is dropped, and a gap is filled with silence.
    */
   readonly restart?: Track;
+  /** With `restart`: the tick at which the new stream's sound starts, if that is after the previous end. */
+  readonly start?: number;
   /** The tick at which the current stream's sound ends, once that is known. What follows is padding. */
   readonly end?: number;
 }

@@ -58,6 +58,8 @@ export interface EncoderOptions {
 export interface Codec {
   /** As in `Track.codec`. */
   readonly name: string;
+  /** Whether it keeps every bit, and so takes a `sampleFormat`. */
+  readonly lossless?: boolean;
   /** `Track.preroll`, for a track whose container does not state it. Without this method it is 0. */
   preroll?(track: AudioTrack): number;
   /** Whether the track may decode to another rate or channel count than it states, as HE-AAC can. */

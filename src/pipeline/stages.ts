@@ -16,6 +16,10 @@ export interface MediaSource {
   readonly name?: string;
   readonly tracks: readonly Track[];
   readonly tags: Tags;
+  /** What it has survived so far, for the job to report. */
+  readonly warnings?: readonly string[];
+  /** The share of its bytes that it has passed, which stands in for progress when the length is unknown. */
+  readonly consumed?: number;
   /**
    * For containers that do not state their length: counts the frames without disturbing `read`, so that
    * `tracks` then has `duration`, `packetCount`, `bitrate` and any `copyObstacle`. It does nothing if the
@@ -50,11 +54,15 @@ export interface Decoder {
 
 /** Stage 3: PCM to PCM, in one fixed output format, even if the blocks that it is given change theirs. */
 export interface Renderer {
+  /** The format that it would like to make of `input`, for estimating the output's size. */
+  wants?(input: PcmFormat): PcmFormat;
   /**
    * Returns the output format. `fit` gives the nearest format that the encoder takes; the output must be
    * one that it leaves unchanged.
    */
   open(input: PcmFormat, context: JobContext, fit: (wanted: PcmFormat) => PcmFormat): Awaitable<PcmFormat>;
+  /** How many frames it makes of `frames` frames in the format that it was opened with. */
+  lengthOf?(frames: number): number;
   render(block: PcmBlock): Outputs<PcmBlock>;
   /** Gives the tail. */
   flush?(): Outputs<PcmBlock>;
@@ -82,6 +90,10 @@ export interface Encoder {
 
 /** Stage 5: packets into a container. All tracks are added before the first write. */
 export interface MediaTarget {
+  /** Names the output in errors. */
+  readonly name?: string;
+  /** What it could not write, for the job to report. */
+  readonly warnings?: readonly string[];
   /** Returns the number by which `write` knows the track. */
   addTrack(track: Track): Awaitable<number>;
   write(track: number, batch: PacketBatch): Awaitable<void>;

@@ -33,3 +33,37 @@ export interface Tags {
   cover?: Cover;
   chapters?: Chapter[];
 }
+
+/** The tags that are plain text. */
+export const TEXT_TAGS = [
+  'title',
+  'artist',
+  'album',
+  'albumArtist',
+  'composer',
+  'date',
+  'track',
+  'disc',
+  'genre',
+  'comment',
+  'copyright',
+  'lyrics',
+  'location',
+] as const satisfies readonly (keyof Tags)[];
+
+export type TextTag = (typeof TEXT_TAGS)[number];
+
+const IMAGE_SIGNATURES = {
+  jpeg: /^\xff\xd8\xff/,
+  png: /^\x89PNG/,
+  gif: /^GIF8/,
+  bmp: /^BM/,
+  webp: /^RIFF....WEBP/s,
+};
+
+/** A picture's MIME type, by its content: tags often mislabel it. */
+export function imageType(data: Uint8Array): string | undefined {
+  const head = String.fromCharCode(...data.subarray(0, 12));
+  const found = Object.entries(IMAGE_SIGNATURES).find(([, signature]) => signature.test(head));
+  return found && `image/${found[0]}`;
+}

@@ -1,3 +1,6 @@
+import { SyncframeError } from '../error.js';
+import { LIMITS } from '../limits.js';
+
 /** What every track has. Times are whole ticks, `timescale` to the second. */
 interface TrackBase {
   /**
@@ -54,3 +57,17 @@ export interface DataTrack extends TrackBase {
 
 /** One stream of packets, described without reference to its container. */
 export type Track = AudioTrack | VideoTrack | DataTrack;
+
+/** Throws unless a header's rate and channel count are ones that sound can have. */
+export function checkSoundFormat({
+  sampleRate,
+  channels,
+}: Pick<AudioTrack, 'sampleRate' | 'channels'>): void {
+  if (!(sampleRate >= 1 && channels >= 1)) {
+    throw new SyncframeError('malformed', `its header gives ${channels} channels at ${sampleRate} Hz.`);
+  }
+  if (sampleRate > LIMITS.maxSampleRate || channels > LIMITS.channels) {
+    const limits = `the most are ${LIMITS.channels} and ${LIMITS.maxSampleRate} Hz`;
+    throw new SyncframeError('limit', `it has ${channels} channels at ${sampleRate} Hz; ${limits}.`);
+  }
+}

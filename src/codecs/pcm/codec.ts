@@ -5,6 +5,7 @@ function describe(name: string): Codec {
   const layout = pcmLayout(name)!;
   const decoding: Codec = {
     name,
+    lossless: true,
     createDecoder: async () => new (await import('./decoder.js')).PcmDecoder(layout),
   };
   if (layout.encoding === 'alaw' || layout.encoding === 'mulaw') return decoding;

@@ -1,5 +1,5 @@
 /** By ID3v1 genre number, with Winamp's additions. MP4's `gnre` counts the same list from 1. */
-export const ID3_GENRES: readonly string[] = (
+const ID3_GENRES: readonly string[] = (
   'Blues,Classic Rock,Country,Dance,Disco,Funk,Grunge,Hip-Hop,Jazz,Metal,New Age,Oldies,Other,Pop,R&B,Rap,' +
   'Reggae,Rock,Techno,Industrial,Alternative,Ska,Death Metal,Pranks,Soundtrack,Euro-Techno,Ambient,Trip-Hop,' +
   'Vocal,Jazz+Funk,Fusion,Trance,Classical,Instrumental,Acid,House,Game,Sound Clip,Gospel,Noise,AlternRock,' +
@@ -19,3 +19,5 @@ export const ID3_GENRES: readonly string[] = (
   'Shoegaze,Space Rock,Trop Rock,World Music,Neoclassical,Audiobook,Audio Theatre,Neue Deutsche Welle,' +
   'Podcast,Indie Rock,G-Funk,Dubstep,Garage Rock,Psybient'
 ).split(',');
+
+export const genreName = (number: number): string | undefined => ID3_GENRES[number];

@@ -1,0 +1,148 @@
+import { SyncframeError } from '../error.js';
+import { checkRange } from '../pipeline/range.js';
+import { TEXT_TAGS } from '../pipeline/tags.js';
+import { checkRendererOptions } from '../render/renderer-options.js';
+import type { ConvertOptions } from './options.js';
+
+type Name = keyof ConvertOptions | 'packets';
+type Rule = readonly [accepts: (value: unknown) => boolean, expected: string];
+
+export const SAMPLE_FORMATS = ['u8', 's16', 's24', 's32', 'f32', 'f64'];
+
+/** Bits per second; NaN if `bitrate` is not one. */
+export function parseBitrate(bitrate: unknown): number {
+  if (typeof bitrate === 'number') return bitrate;
+  const match = typeof bitrate === 'string' ? /^(\d+(?:\.\d+)?)([km]?)$/i.exec(bitrate) : null;
+  return match ? Math.round(+match[1] * 1000 ** ['', 'k', 'm'].indexOf(match[2].toLowerCase())) : NaN;
+}
+
+const flag: Rule = [(value) => typeof value === 'boolean', 'true or false'];
+const text: Rule = [(value) => typeof value === 'string', 'a name'];
+const list: Rule = [Array.isArray, 'an array'];
+const whole = (least: number): Rule => [
+  (value) => Number.isInteger(value) && (value as number) >= least,
+  `a whole number, ${least} or more`,
+];
+
+/** The others are checked by the stage that they belong to. */
+const RULES: Partial<Record<Name, Rule>> = {
+  bitrate: [
+    (value) => parseBitrate(value) >= 1000 && parseBitrate(value) < Infinity,
+    'bits per second, such as 128000 or 128k',
+  ],
+  quality: [(value) => typeof value === 'number' && value >= 0 && value <= 10, 'a number from 0 to 10'],
+  sampleFormat: [(value) => SAMPLE_FORMATS.includes(value as string), `one of ${SAMPLE_FORMATS.join(', ')}`],
+  signal: [(value) => typeof (value as AbortSignal)?.throwIfAborted === 'function', 'an AbortSignal'],
+  onProgress: [(value) => typeof value === 'function', 'a function'],
+  tags: [
+    (value) => typeof value === 'object' && value !== null && !Array.isArray(value),
+    "an object, such as { title: '…' }",
+  ],
+  granularity: whole(0),
+  threads: whole(1),
+  track: whole(0),
+  format: text,
+  codec: text,
+  inputFormats: list,
+  outputFormats: list,
+  codecs: list,
+  ...Object.fromEntries(
+    ['copy', 'reencode', 'fragmented', 'dither', 'noTags', 'noVideo', 'noAudio', 'packets'].map((name) => [
+      name,
+      flag,
+    ]),
+  ),
+};
+
+export const SOURCE_OPTIONS: readonly Name[] = ['signal', 'inputFormats', 'outputFormats', 'codecs'];
+export const DECODE_OPTIONS: readonly Name[] = [
+  ...SOURCE_OPTIONS,
+  'onProgress',
+  'granularity',
+  'start',
+  'end',
+  'track',
+  'sampleRate',
+  'channels',
+  'matrix',
+];
+export const ENCODING_OPTIONS: readonly Name[] = ['bitrate', 'quality', 'sampleFormat', 'dither', 'threads'];
+export const CONVERT_OPTIONS: readonly Name[] = [
+  ...DECODE_OPTIONS,
+  ...ENCODING_OPTIONS,
+  'output',
+  'format',
+  'codec',
+  'copy',
+  'reencode',
+  'fragmented',
+  'tags',
+  'noTags',
+  'noVideo',
+  'noAudio',
+];
+
+const LIKELY_MEANT: Record<string, Name> = {
+  rate: 'sampleRate',
+  tag: 'tags',
+  out: 'output',
+  progress: 'onProgress',
+};
+
+function refuse(message: string): never {
+  throw new SyncframeError('invalid-option', message);
+}
+
+const show = (value: unknown): string => (typeof value === 'string' ? JSON.stringify(value) : String(value));
+
+function checkTags({ cover, chapters, ...texts }: NonNullable<ConvertOptions['tags']>): void {
+  for (const [name, value] of Object.entries(texts)) {
+    if (!(TEXT_TAGS as readonly string[]).includes(name))
+      refuse(`there is no tag ${show(name)}. Tags are ${TEXT_TAGS.join(', ')}.`);
+    if (value !== undefined && typeof value !== 'string')
+      refuse(`the tag ${name} is ${show(value)}; expected a string.`);
+  }
+  if (cover && !(cover.data instanceof Uint8Array && typeof cover.mimeType === 'string')) {
+    refuse('the tag cover must be { mimeType, data }, with a Uint8Array of data.');
+  }
+  const isChapter = (item: Record<string, unknown>): boolean =>
+    typeof item?.title === 'string' &&
+    Number.isFinite(item.start) &&
+    (item.start as number) >= 0 &&
+    (item.end as number) >= (item.start as number);
+  if (
+    chapters &&
+    !(Array.isArray(chapters) && (chapters as unknown as Record<string, unknown>[]).every(isChapter))
+  ) {
+    refuse('the tag chapters must be an array of { title, start, end }, in seconds.');
+  }
+}
+
+/** Throws `invalid-option` for anything that no input could make right. A misspelt option is never ignored. */
+export function checkOptions(given: object, known: readonly Name[]): void {
+  if (typeof given !== 'object' || given === null)
+    refuse(`the options are ${show(given)}; expected an object.`);
+  for (const [name, value] of Object.entries(given)) {
+    if (value === undefined) continue;
+    if (!known.includes(name as Name)) {
+      const meant = known.find(
+        (other) => other.toLowerCase() === name.toLowerCase() || other === LIKELY_MEANT[name],
+      );
+      refuse(
+        `there is no option ${show(name)}. ${meant ? `Did you mean ${meant}?` : `Options are ${known.join(', ')}.`}`,
+      );
+    }
+    const rule = RULES[name as Name];
+    if (rule && !rule[0](value)) refuse(`${name} is ${show(value)}; expected ${rule[1]}.`);
+  }
+  const options = given as ConvertOptions;
+  checkRange(options);
+  checkRendererOptions(options);
+  if (options.tags) checkTags(options.tags);
+  if (options.bitrate !== undefined && options.quality !== undefined)
+    refuse('give bitrate or quality, not both.');
+  const encodes = (['reencode', 'bitrate', 'quality'] as const).find(
+    (name) => options[name] !== undefined && options[name] !== false,
+  );
+  if (options.copy && encodes) refuse(`copy cannot go with ${encodes}, which needs encoding.`);
+}

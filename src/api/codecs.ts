@@ -1,0 +1,62 @@
+import { SyncframeError } from '../error.js';
+import type { Codec } from '../pipeline/plugins.js';
+import type { Decoder, Encoder } from '../pipeline/stages.js';
+import type { Track } from '../pipeline/track.js';
+import { CODECS } from './builtins.js';
+import { checkOptions, ENCODING_OPTIONS, parseBitrate, SOURCE_OPTIONS } from './check-options.js';
+import type { EncodingOptions, Plugins } from './options.js';
+
+/** What people call the codecs that we can only name. */
+const LABELS: Record<string, string> = {
+  ac3: 'AC-3 (Dolby Digital)',
+  eac3: 'E-AC-3 (Dolby Digital Plus)',
+  ac4: 'Dolby AC-4',
+  truehd: 'Dolby TrueHD',
+  dts: 'DTS',
+  gsm: 'GSM',
+  speex: 'Speex',
+  wma: 'WMA',
+  qcelp: 'QCELP',
+};
+
+export const allCodecs = ({ codecs = [] }: Plugins): Codec[] => [...codecs, ...CODECS];
+
+/** The first codec called `name` that has `part`. */
+export function findCodec(name: string, part: keyof Codec, plugins: Plugins): Codec | undefined {
+  return allCodecs(plugins).find((codec) => codec.name === name && codec[part]);
+}
+
+/** The decoder for a track. Throws `unsupported`, naming the codec, if there is none. */
+export async function createDecoder(
+  { codec }: Pick<Track, 'codec'>,
+  plugins: Plugins = {},
+): Promise<Decoder> {
+  const found = findCodec(codec, 'createDecoder', plugins);
+  if (found) return found.createDecoder!();
+  const cause =
+    codec === 'drm'
+      ? 'protected by DRM'
+      : Object.hasOwn(LABELS, codec)
+        ? LABELS[codec]
+        : JSON.stringify(codec);
+  throw new SyncframeError('unsupported', `its sound is ${cause}, which syncframe cannot decode.`);
+}
+
+/** An encoder for `codec`, such as `aac` or `pcm-s16le`. */
+export async function createEncoder(
+  codec: string,
+  options: EncodingOptions & Plugins = {},
+): Promise<Encoder> {
+  checkOptions(options, [...SOURCE_OPTIONS, ...ENCODING_OPTIONS]);
+  const found = findCodec(codec, 'createEncoder', options);
+  if (!found)
+    throw new SyncframeError('unsupported', `syncframe has no encoder for ${JSON.stringify(codec)}.`);
+  const { bitrate, quality, sampleFormat, dither, threads } = options;
+  return found.createEncoder!({
+    bitrate: bitrate === undefined ? undefined : parseBitrate(bitrate),
+    quality,
+    sampleFormat,
+    dither,
+    threads,
+  });
+}

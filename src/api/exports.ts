@@ -1,0 +1,37 @@
+// The part of the public surface that is the same on every platform.
+export { type ErrorCode, SyncframeError } from '../error.js';
+export type { Awaitable, ByteInput, ByteSink, ByteSource } from '../io/bytes.js';
+export { MemorySink } from '../io/memory.js';
+export type { JobContext } from '../pipeline/context.js';
+export type { JobOptions, JobResult } from '../pipeline/job.js';
+export type { PacketBatch, SourceBatch } from '../pipeline/packets.js';
+export type { PcmBlock, PcmFormat } from '../pipeline/pcm.js';
+export type {
+  Codec,
+  EncoderOptions,
+  InputFormat,
+  OutputFormat,
+  SampleFormat,
+  TargetOptions,
+} from '../pipeline/plugins.js';
+export type { TimeRange } from '../pipeline/range.js';
+export type { Decoder, Encoder, MediaSource, MediaTarget, Outputs, Renderer } from '../pipeline/stages.js';
+export type { TrackStatistics } from '../pipeline/statistics.js';
+export type { Chapter, Cover, Tags } from '../pipeline/tags.js';
+export { TrackTransform, type TrackTransformOptions } from '../pipeline/track-transform.js';
+export type { AudioTrack, DataTrack, Track, VideoTrack } from '../pipeline/track.js';
+export type { MediaTransformerOptions, TransformOptions } from '../pipeline/transformer.js';
+export { AudioRenderer, type AudioRendererOptions } from '../render/audio-renderer.js';
+export { createDecoder, createEncoder } from './codecs.js';
+export type { ConvertResult, DroppedTrack } from './convert.js';
+export type { DecodeResult } from './decode.js';
+export type {
+  ConvertOptions,
+  DecodeOptions,
+  EncodingOptions,
+  Plugins,
+  ProbeOptions,
+  SourceOptions,
+} from './options.js';
+export type { ProbedPacket, ProbedTrack, ProbeResult } from './probe.js';
+export type { CreateTargetOptions } from './target.js';

@@ -1,0 +1,63 @@
+import type { JobOptions } from '../pipeline/job.js';
+import type { Codec, InputFormat, OutputFormat, SampleFormat } from '../pipeline/plugins.js';
+import type { TimeRange } from '../pipeline/range.js';
+import type { Tags } from '../pipeline/tags.js';
+import type { AudioRendererOptions } from '../render/renderer-options.js';
+import type { Output } from './platform.js';
+
+/** Formats and codecs of your own. They are tried before those that ship. */
+export interface Plugins {
+  readonly inputFormats?: readonly InputFormat[];
+  readonly outputFormats?: readonly OutputFormat[];
+  readonly codecs?: readonly Codec[];
+}
+
+export interface SourceOptions extends Plugins {
+  /** Cancels the work, which then rejects with the signal's reason. */
+  readonly signal?: AbortSignal;
+}
+
+export interface ProbeOptions extends SourceOptions {
+  /** Lists every packet of every track. */
+  readonly packets?: boolean;
+}
+
+export interface DecodeOptions extends SourceOptions, JobOptions, TimeRange, AudioRendererOptions {
+  /** The track to take, as an index into `probe`'s `tracks`. By default, the file's default audio track. */
+  readonly track?: number;
+}
+
+/** Options that choose how sound is encoded. */
+export interface EncodingOptions {
+  /** Bits per second over all channels, as `128000` or `'128k'`. */
+  readonly bitrate?: number | string;
+  /** Variable bitrate, from 0 to 10 (best). */
+  readonly quality?: number;
+  /** For WAV and FLAC. */
+  readonly sampleFormat?: SampleFormat;
+  /** Adds triangular dither when samples are rounded to 24 bits or fewer. */
+  readonly dither?: boolean;
+  /** The most threads to use, in Node; the core count by default. The output is the same for any number. */
+  readonly threads?: number;
+}
+
+export interface ConvertOptions<Destination = Output> extends DecodeOptions, EncodingOptions {
+  /** Where to write. Without it, the result has a `blob`. */
+  readonly output?: Destination;
+  /** The container, such as `m4a`. By default, the extension of `output`. */
+  readonly format?: string;
+  /** By default, the container's usual one. */
+  readonly codec?: string;
+  /** Copies the packets, or fails with the reason. */
+  readonly copy?: boolean;
+  /** Encodes even where packets could be copied. */
+  readonly reencode?: boolean;
+  /** Writes MP4 in fragments, as a stream that cannot seek always gets. */
+  readonly fragmented?: boolean;
+  /** Sets tags, over those of the input. An empty string removes one. */
+  readonly tags?: Tags;
+  /** Leaves the input's tags out. */
+  readonly noTags?: boolean;
+  readonly noVideo?: boolean;
+  readonly noAudio?: boolean;
+}

@@ -1,0 +1,151 @@
+// Decides what becomes of each track, before anything is written.
+import { pcmLayout } from '../bitstream/pcm-codec.js';
+import { SyncframeError } from '../error.js';
+import type { OutputFormat, SampleFormat } from '../pipeline/plugins.js';
+import { isCut } from '../pipeline/range.js';
+import type { AudioTrack, Track } from '../pipeline/track.js';
+import { allCodecs, findCodec } from './codecs.js';
+import type { ConvertOptions } from './options.js';
+
+type Options = ConvertOptions<unknown>;
+
+export type TrackPlan =
+  | { readonly action: 'copied'; readonly warning?: string }
+  | { readonly action: 'transcoded'; readonly codec: string; readonly sampleFormat?: SampleFormat }
+  | { readonly action: 'dropped'; readonly reason: string; readonly warning?: string };
+
+const CODEC_ALIASES: Record<string, string> = { amr: 'amr-nb', 'aac-lc': 'aac', pcm: 'pcm-s16le' };
+
+const pcmCodecOf = (sampleFormat: SampleFormat): string =>
+  `pcm-${sampleFormat}${sampleFormat === 'u8' ? '' : 'le'}`;
+
+/** The track that `index` names, else the default audio track, else the first. */
+export function chooseAudioTrack(tracks: readonly Track[], index?: number): number {
+  if (index !== undefined) {
+    if (tracks[index]?.type === 'audio') return index;
+    const found = tracks[index] ? `is ${tracks[index].type}, not audio` : 'does not exist';
+    const list = tracks.map(({ type, codec }, number) => `${number} (${type}, ${codec})`).join(', ');
+    throw new SyncframeError('invalid-option', `track ${index} ${found}. Its tracks are ${list}.`);
+  }
+  const first = tracks.findIndex(({ type }) => type === 'audio');
+  if (first < 0) {
+    const others = [...new Set(tracks.map(({ type }) => type))].join(' and ');
+    throw new SyncframeError('unsupported', `it has no audio track${others && `, only ${others}`}.`);
+  }
+  return Math.max(
+    first,
+    tracks.findIndex((track) => track.type === 'audio' && track.default),
+  );
+}
+
+function wantedCodec(track: AudioTrack, format: OutputFormat, options: Options): string {
+  const named = options.codec?.toLowerCase().replaceAll('_', '-');
+  const codec =
+    named === undefined
+      ? format.codecFor(track)
+      : Object.hasOwn(CODEC_ALIASES, named)
+        ? CODEC_ALIASES[named]
+        : named;
+  if (named !== undefined && !format.holds({ ...track, codec })) {
+    const held = allCodecs(options).filter(
+      ({ name, createEncoder }) => createEncoder && format.holds({ ...track, codec: name }),
+    );
+    const choices = held.map(({ name }) => name).join(', ');
+    throw new SyncframeError(
+      'invalid-option',
+      `${format.name} cannot hold the codec ${JSON.stringify(options.codec)}. It takes ${choices}.`,
+    );
+  }
+  const { sampleFormat } = options;
+  if (!sampleFormat || findCodec(codec, 'lossless', options)) {
+    if (!sampleFormat || !pcmLayout(codec)) return codec;
+    if (named === undefined || named === 'pcm' || codec === pcmCodecOf(sampleFormat))
+      return pcmCodecOf(sampleFormat);
+  }
+  throw new SyncframeError(
+    'invalid-option',
+    `${codec} cannot have the sample format ${sampleFormat}. WAV and FLAC have a choice.`,
+  );
+}
+
+/** Why the options need the track's samples, if they do. */
+function needForSamples(track: AudioTrack, codec: string, options: Options): string | undefined {
+  const { sampleRate = track.sampleRate, channels = track.channels, sampleFormat } = options;
+  if (options.reencode || options.bitrate !== undefined || options.quality !== undefined)
+    return 're-encoding was asked for';
+  if (sampleRate !== track.sampleRate) return `its rate is ${track.sampleRate} Hz, not ${sampleRate}`;
+  if (channels !== track.channels) return `it has ${track.channels} channels, not ${channels}`;
+  if (options.matrix) return 'a matrix mixes its channels';
+  if ((options.codec !== undefined || sampleFormat) && codec !== track.codec)
+    return `it is ${track.codec}, not ${codec}`;
+  if (sampleFormat && !pcmLayout(codec) && sampleFormat !== `s${track.bitDepth}`)
+    return `its samples are not ${sampleFormat}`;
+  return undefined;
+}
+
+function planAudio(
+  track: AudioTrack,
+  sourceFormat: string,
+  format: OutputFormat,
+  options: Options,
+): TrackPlan {
+  const codec = wantedCodec(track, format, options);
+  const obstacle =
+    needForSamples(track, codec, options) ??
+    track.copyObstacle ??
+    (format.holds(track) ? undefined : `${format.name} cannot hold ${track.codec}`);
+  if (obstacle && options.copy)
+    throw new SyncframeError('unsupported', `it cannot be copied, because ${obstacle}.`);
+
+  const canEncode = findCodec(codec, 'createEncoder', options) !== undefined;
+  const inexact = isCut(options, track) && !format.statesTrim && !pcmLayout(track.codec);
+  const formatIsDemanded = options.sampleRate !== undefined || options.channels !== undefined;
+  const mayDiffer = formatIsDemanded && findCodec(track.codec, 'hidesFormat', options)?.hidesFormat!(track);
+  const suits = track.codec === codec || sourceFormat === format.kind;
+  if (!obstacle && (options.copy || (suits && !((inexact || mayDiffer) && canEncode)))) {
+    const warning = `${format.name} cannot state a cut inside a frame, so whole frames were copied.`;
+    return { action: 'copied', warning: inexact ? warning : undefined };
+  }
+  const losslessDepth = (track.bitDepth ?? 16) > 16 ? 's24' : 's16';
+  return {
+    action: 'transcoded',
+    codec,
+    sampleFormat: options.sampleFormat ?? (codec === 'flac' ? losslessDepth : undefined),
+  };
+}
+
+export function planTracks(
+  tracks: readonly Track[],
+  sourceFormat: string,
+  format: OutputFormat,
+  options: Options,
+): TrackPlan[] {
+  const chosen = chooseAudioTrack(tracks, options.track);
+  if (options.noAudio)
+    throw new SyncframeError(
+      'invalid-option',
+      'without its audio there is nothing to write: video is not carried over.',
+    );
+  return tracks.map((track, index): TrackPlan => {
+    if (track.type !== 'audio') {
+      if (track.type === 'video' && options.noVideo)
+        return { action: 'dropped', reason: 'video was left out' };
+      const reason = format.multitrack
+        ? `${track.type} tracks are not carried over`
+        : `${format.name} holds only audio`;
+      const expected = format.multitrack && track.type === 'video';
+      return {
+        action: 'dropped',
+        reason,
+        warning: expected ? 'its video was dropped: only audio is carried over.' : undefined,
+      };
+    }
+    if (index === chosen) return planAudio(track, sourceFormat, format, options);
+    if (options.track !== undefined) return { action: 'dropped', reason: `track ${chosen} was chosen` };
+    if (!format.multitrack) return { action: 'dropped', reason: `${format.name} holds one track` };
+    const plan = planAudio(track, sourceFormat, format, options);
+    if (plan.action === 'copied' || findCodec(track.codec, 'createDecoder', options)) return plan;
+    const reason = `${track.codec} can be neither copied nor decoded`;
+    return { action: 'dropped', reason, warning: `track ${index} was dropped: ${reason}.` };
+  });
+}

@@ -1,0 +1,121 @@
+import { id3v2Size } from '../formats/tags/id3v2-size.js';
+import type { ByteInput, ByteSource } from '../io/bytes.js';
+import { InputBuffer } from '../io/input-buffer.js';
+import { LIMITS } from '../limits.js';
+import { SyncframeError } from '../error.js';
+import type { JobContext } from '../pipeline/context.js';
+import { about, blaming, cleanUp } from '../pipeline/failure.js';
+import { unlessAborted } from '../pipeline/pacing.js';
+import type { InputFormat } from '../pipeline/plugins.js';
+import type { MediaSource } from '../pipeline/stages.js';
+import type { Track } from '../pipeline/track.js';
+import { INPUT_FORMATS } from './builtins.js';
+import { findCodec } from './codecs.js';
+import type { Plugins, SourceOptions } from './options.js';
+import { openBytes, type Platform } from './platform.js';
+
+const HEAD_BYTES = 1 << 15;
+
+/** A source of ours. */
+export interface OpenSource extends MediaSource {
+  readonly warnings: readonly string[];
+  measure(): Promise<void>;
+  close(): Promise<void>;
+  /** @internal Whether reading it twice is cheap. */
+  readonly local: boolean;
+}
+
+async function detect(input: ByteInput, formats: readonly InputFormat[]): Promise<InputFormat> {
+  // Peeking from the start keeps the tags in reach, even on a pipe.
+  const bytesAt = async (position: number, length: number): Promise<Uint8Array> => {
+    input.seek(input.seekable ? position : 0);
+    return input.seekable ? input.peek(length) : (await input.peek(position + length)).subarray(position);
+  };
+  let start = 0;
+  for (let size; start < LIMITS.tagBytes && (size = id3v2Size(await bytesAt(start, 10)));) start += size;
+  const head = await bytesAt(start, HEAD_BYTES);
+  const format = formats.find((candidate) => candidate.recognise(head));
+  if (!format) throw (await import('./diagnose.js')).diagnose(head, start > 0);
+  input.seek(0);
+  return format;
+}
+
+function withPreroll(track: Track, plugins: Plugins): Track {
+  if (track.type !== 'audio' || track.preroll !== undefined) return track;
+  return { ...track, preroll: findCodec(track.codec, 'preroll', plugins)?.preroll!(track) ?? 0 };
+}
+
+async function openContainer(bytes: ByteSource, options: SourceOptions): Promise<OpenSource> {
+  const { signal, inputFormats = [] } = options;
+  const { name } = bytes;
+  const warnings: string[] = [];
+  const context: JobContext = { signal, warn: (message) => warnings.push(about(name, message)) };
+  const input = new InputBuffer(bytes, signal);
+  const source = await (await detect(input, [...inputFormats, ...INPUT_FORMATS])).open(input, context);
+  if (source.tracks.length > LIMITS.tracks) {
+    throw new SyncframeError(
+      'limit',
+      `it has ${source.tracks.length} tracks; at most ${LIMITS.tracks} are read.`,
+    );
+  }
+  return {
+    name,
+    format: source.format,
+    local: input.seekable && !input.remote,
+    warnings,
+    get tracks() {
+      return source.tracks.map((track) => withPreroll(track, options));
+    },
+    get tags() {
+      return source.tags;
+    },
+    get consumed() {
+      return input.size ? Math.min(1, input.position / input.size) : undefined;
+    },
+    measure: () => blaming(name, () => source.measure?.()),
+    select: (tracks) => source.select(tracks),
+    seek: (time, timescale) => blaming(name, () => source.seek(time, timescale)),
+    read: () => blaming(name, () => source.read()),
+    close: () =>
+      cleanUp(
+        () => source.close?.(),
+        () => bytes.close?.(),
+      ),
+  };
+}
+
+export async function openSourceOn(
+  platform: Platform,
+  input: unknown,
+  options: SourceOptions,
+): Promise<OpenSource> {
+  const { signal } = options;
+  signal?.throwIfAborted();
+  const opening = openBytes(platform, input, signal);
+  try {
+    const bytes = await unlessAborted(opening, signal);
+    return await unlessAborted(
+      blaming(bytes.name, () => openContainer(bytes, options)),
+      signal,
+    );
+  } catch (failure) {
+    const closing = cleanUp(async () => (await opening).close?.());
+    if (!signal?.aborted) await closing;
+    throw failure;
+  }
+}
+
+/** Opens `input` for the length of `work`, which fails at once if the signal aborts. */
+export async function withSource<T>(
+  platform: Platform,
+  input: unknown,
+  options: SourceOptions,
+  work: (source: OpenSource) => Promise<T>,
+): Promise<T> {
+  const source = await openSourceOn(platform, input, options);
+  try {
+    return await work(source);
+  } finally {
+    await source.close();
+  }
+}

@@ -1,0 +1,47 @@
+#!/usr/bin/env node
+import { SyncframeError } from '../error.js';
+import { UsageError } from './arguments.js';
+import { convertCommand } from './convert.js';
+import { probeCommand } from './probe.js';
+import { printable, printError, printOutput } from './terminal.js';
+
+declare const SYNCFRAME_VERSION: string;
+
+const COMMANDS = { convert: convertCommand, probe: probeCommand };
+const EXIT = { failed: 1, usage: 2 };
+const SIGNAL_EXITS = { SIGINT: 130, SIGTERM: 143, SIGHUP: 129 };
+
+const isCommand = (name: string): name is keyof typeof COMMANDS => Object.hasOwn(COMMANDS, name);
+const asksHelp = (argument: string): boolean => argument === '--help' || argument === '-h';
+
+async function dispatch([name, ...rest]: string[], signal: AbortSignal): Promise<void> {
+  if (name === '--version' || name === '-v') return printOutput(SYNCFRAME_VERSION);
+  const flags = rest.includes('--') ? rest.slice(0, rest.indexOf('--')) : rest;
+  if (name === undefined || name === 'help' || asksHelp(name) || (isCommand(name) && flags.some(asksHelp))) {
+    const help = (await import('./help.js')).helpFor(name === 'help' ? rest[0] : name);
+    if (name !== undefined) return printOutput(help);
+    process.exitCode = EXIT.usage;
+    return printError(help);
+  }
+  if (!isCommand(name))
+    throw new UsageError(`there is no command "${name}". Commands are ${Object.keys(COMMANDS).join(', ')}.`);
+  await COMMANDS[name](rest, signal);
+}
+
+function report(failure: unknown): number {
+  if (failure instanceof UsageError) {
+    printError(`syncframe: ${printable(failure.message)}\nSee \`syncframe --help\`.`);
+    return EXIT.usage;
+  }
+  const known = failure instanceof SyncframeError;
+  printError(`syncframe: ${printable(failure instanceof Error ? failure.message : String(failure))}`);
+  return known && failure.code === 'invalid-option' ? EXIT.usage : EXIT.failed;
+}
+
+const controller = new AbortController();
+for (const [signal, code] of Object.entries(SIGNAL_EXITS)) process.once(signal, () => controller.abort(code));
+
+dispatch(process.argv.slice(2), controller.signal).catch((failure: unknown) => {
+  // Exits at once, since standard input may still be open.
+  process.exit(controller.signal.aborted ? (controller.signal.reason as number) : report(failure));
+});

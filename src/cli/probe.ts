@@ -1,0 +1,46 @@
+import { type ProbedTrack, probeOn, type ProbeResult } from '../api/probe.js';
+import { nodePlatform } from '../node/platform.js';
+import { inputFor, parseArguments } from './arguments.js';
+import { formatSize, formatTime, printable, printOutput, printWarnings, toJson } from './terminal.js';
+
+const FLAGS = {
+  json: { type: 'boolean' },
+  packets: { type: 'boolean' },
+  quiet: { type: 'boolean' },
+} as const;
+
+function describeTrack(track: ProbedTrack, index: number): string[] {
+  const facts = [
+    track.codec,
+    track.sampleRate && `${track.sampleRate} Hz`,
+    track.channels && (['mono', 'stereo'][track.channels - 1] ?? `${track.channels} channels`),
+    track.bitDepth && `${track.bitDepth}-bit`,
+    track.width && `${track.width}×${track.height}`,
+    track.rotation && `rotated ${track.rotation}°`,
+    `${+(track.bitrate / 1000).toFixed(1)} kb/s`,
+    formatTime(track.duration),
+    track.language,
+  ];
+  const packets = (track.packets ?? []).map(
+    ({ time, size, key }) => `  ${time.toFixed(6)} s  ${size} bytes${key ? '  key' : ''}`,
+  );
+  return [`track ${index}: ${track.type}, ${facts.filter(Boolean).join(', ')}`, ...packets];
+}
+
+function describe({ format, duration, tracks, tags }: ProbeResult): string[] {
+  const { cover, chapters = [], ...texts } = tags;
+  return [
+    `${format}, ${formatTime(duration)}`,
+    ...tracks.flatMap(describeTrack),
+    ...Object.entries(texts).map(([name, value]) => `${name}: ${value}`),
+    ...(cover ? [`cover: ${cover.mimeType}, ${formatSize(cover.data.length)}`] : []),
+    ...chapters.map(({ title, start }) => `chapter at ${formatTime(start)}: ${title}`),
+  ];
+}
+
+export async function probeCommand(args: string[], signal: AbortSignal): Promise<void> {
+  const { values, files } = parseArguments(args, FLAGS, ['FILE']);
+  const result = await probeOn(nodePlatform, inputFor(files[0]), { packets: values.packets, signal });
+  if (!values.quiet) printWarnings(result.warnings);
+  printOutput(values.json ? toJson(result) : describe(result).map(printable).join('\n'));
+}

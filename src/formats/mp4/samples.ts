@@ -1,0 +1,71 @@
+import { SyncframeError } from '../../error.js';
+import { LIMITS } from '../../limits.js';
+
+/** Where a run of one track's samples is, and when. It comes from a sample table or from a fragment. */
+export class Samples {
+  readonly position: Float64Array;
+  readonly size: Uint32Array;
+  /** Decoding times, with one more entry for the end. */
+  readonly time: Float64Array;
+  /** Composition offsets and sync flags, for tracks that have them. */
+  shift?: Int32Array;
+  key?: Uint8Array;
+
+  constructor(public count: number) {
+    if (count > LIMITS.indexedPackets) {
+      throw new SyncframeError(
+        'limit',
+        `a track has ${count} packets; at most ${LIMITS.indexedPackets} are read.`,
+      );
+    }
+    this.position = new Float64Array(count);
+    this.size = new Uint32Array(count);
+    this.time = new Float64Array(count + 1);
+  }
+
+  get end(): number {
+    return this.time[this.count];
+  }
+
+  /** The last sync sample at or before `time`, else the first sample. */
+  indexAt(time: number): number {
+    let low = 0;
+    for (let high = this.count; high - low > 1;) {
+      const middle = (low + high) >>> 1;
+      if (this.time[middle] <= time) low = middle;
+      else high = middle;
+    }
+    while (low > 0 && this.key && !this.key[low]) low--;
+    return low;
+  }
+
+  byteLength(): number {
+    let total = 0;
+    for (let i = 0; i < this.count; i++) total += this.size[i];
+    return total;
+  }
+}
+
+/** A run of PCM is cut into packets of about this size. */
+const RUN_BYTES = 1 << 16;
+
+/** Sound stored as runs of equal blocks, each `[position, blocks]`, with times in frames from `origin`. */
+export function blockSamples(
+  runs: readonly (readonly [number, number])[],
+  block: { bytes: number; frames: number },
+  origin: number,
+): Samples {
+  const perPacket = block.frames > 1 ? 1 : Math.ceil(RUN_BYTES / block.bytes);
+  const samples = new Samples(runs.reduce((count, [, blocks]) => count + Math.ceil(blocks / perPacket), 0));
+  let row = 0;
+  samples.time[0] = origin;
+  for (const [position, blocks] of runs) {
+    for (let done = 0; done < blocks; done += perPacket, row++) {
+      const taken = Math.min(perPacket, blocks - done);
+      samples.position[row] = position + done * block.bytes;
+      samples.size[row] = taken * block.bytes;
+      samples.time[row + 1] = samples.time[row] + taken * block.frames;
+    }
+  }
+  return samples;
+}

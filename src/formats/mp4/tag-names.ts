@@ -1,0 +1,29 @@
+import type { TagNames } from '../tags/fields.js';
+
+/** The text items of iTunes's `ilst`. */
+export const ITEM_NAMES: TagNames = {
+  '©nam': 'title',
+  '©ART': 'artist',
+  '©alb': 'album',
+  aART: 'albumArtist',
+  '©wrt': 'composer',
+  '©day': 'date',
+  '©gen': 'genre',
+  '©cmt': 'comment',
+  cprt: 'copyright',
+  '©lyr': 'lyrics',
+};
+
+/** The well-known types of a `data` box. */
+export const DATA_TYPES = {
+  binary: 0,
+  utf8: 1,
+  utf16: 2,
+  'image/gif': 12,
+  'image/jpeg': 13,
+  'image/png': 14,
+  'image/bmp': 27,
+} as const;
+
+/** Nero's `chpl` counts in units of 100 ns. */
+export const CHAPTER_TIMESCALE = 1e7;

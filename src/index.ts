@@ -1,0 +1,8 @@
+import type { Input, Output } from './api/platform.js';
+import { createSurface } from './api/surface.js';
+
+export * from './api/exports.js';
+export { MediaTransformer } from './pipeline/transformer.js';
+export type { Input, Output };
+
+export const { convert, decode, probe, openSource, createTarget } = createSurface<Input, Output>({});

@@ -1,0 +1,20 @@
+// Importing a built-in as an ES module runs every lazy getter on it: for `node:fs` alone that loads streams
+// and promises, which costs milliseconds of every start.
+import { createRequire } from 'node:module';
+
+interface Builtins {
+  crypto: typeof import('node:crypto');
+  fs: typeof import('node:fs');
+  os: typeof import('node:os');
+  path: typeof import('node:path');
+  stream: typeof import('node:stream');
+  tty: typeof import('node:tty');
+  url: typeof import('node:url');
+  util: typeof import('node:util');
+  worker_threads: typeof import('node:worker_threads');
+}
+
+// Any path will do, since only built-ins are asked for.
+const require = createRequire(process.execPath);
+
+export const builtin = <Name extends keyof Builtins>(name: Name): Builtins[Name] => require(`node:${name}`);

@@ -1,0 +1,22 @@
+import type { FileHandle } from 'node:fs/promises';
+import type { Input as CommonInput, Output as CommonOutput } from '../api/platform.js';
+import { createSurface } from '../api/surface.js';
+import { MediaTransformer as CommonTransformer } from '../pipeline/transformer.js';
+import { nodePlatform } from './platform.js';
+
+export * from '../api/exports.js';
+
+/** What can be read. A string is a path; only a `URL` object is ever fetched. */
+export type Input = CommonInput | string | FileHandle | NodeJS.ReadableStream;
+/** What can be written. A path is replaced whole, once the output is complete. */
+export type Output = CommonOutput | string | URL | FileHandle | NodeJS.WritableStream;
+
+export const { convert, decode, probe, openSource, createTarget } = createSurface<Input, Output>(
+  nodePlatform,
+);
+
+/** Runs sets of `TrackTransform`s as jobs, in the order given. Long encodes use worker threads. */
+export class MediaTransformer extends CommonTransformer {
+  /** @internal */
+  protected override readonly threads = nodePlatform.threads;
+}

@@ -1,0 +1,68 @@
+import { pcmLayout } from '../bitstream/pcm-codec.js';
+import { SyncframeError } from '../error.js';
+import { Lane } from './lane.js';
+import type { PacketBatch } from './packets.js';
+
+/** Passes packets on untouched. Those that reach outside the range are hidden by their times. */
+export class CopyLane extends Lane {
+  protected readonly packetsInStep = 1 << 16;
+
+  protected async begin(): Promise<void> {
+    const { track, startTick, endTick } = this;
+    if (track.copyObstacle) throw refusal(track.copyObstacle);
+    const cut = (ticks: number | undefined): number | undefined =>
+      ticks === undefined ? undefined : Math.max(0, Math.min(ticks, endTick) - startTick);
+    await this.describe({
+      ...track,
+      duration: cut(track.duration),
+      durationHint: cut(track.durationHint),
+      packetCount: this.#packetsInRange(),
+    });
+  }
+
+  protected async restart(): Promise<void> {
+    const seconds = this.position + (this.transform.start ?? 0);
+    throw refusal(`a new stream begins at ${seconds.toFixed(2)} s`);
+  }
+
+  protected process(packets: PacketBatch): Promise<void> {
+    const { track, startTick } = this;
+    const layout = pcmLayout(track.codec);
+    const batch =
+      layout && track.type === 'audio' ? this.#cutPcm(packets, layout.bytes * track.channels) : packets;
+    return this.write(
+      startTick === 0 ? batch : { ...batch, time: batch.time.map((time) => time - startTick) },
+    );
+  }
+
+  protected async drain(end: number): Promise<number> {
+    return Math.max(0, end - this.startTick);
+  }
+
+  #packetsInRange(): number | undefined {
+    const { packetCount, duration, preroll = 0 } = this.track;
+    if (!packetCount || !duration) return packetCount;
+    const share = (this.endTick - this.startTick + preroll) / duration;
+    return Math.min(packetCount, Math.ceil(packetCount * share) + 2);
+  }
+
+  /** PCM needs nothing hidden: its packets are cut at the very frame. */
+  #cutPcm(packets: PacketBatch, frameBytes: number): PacketBatch {
+    const [offset, size, duration] = [packets.offset, packets.size, packets.duration].map((column) =>
+      column.slice(),
+    );
+    const time = packets.time.slice();
+    for (let i = 0; i < packets.count; i++) {
+      const from = Math.min(Math.max(time[i], this.startTick), time[i] + duration[i]);
+      const to = Math.min(time[i] + duration[i], this.endTick, this.streamEnd);
+      offset[i] += (from - time[i]) * frameBytes;
+      duration[i] = Math.max(0, to - from);
+      size[i] = duration[i] * frameBytes;
+      time[i] = from;
+    }
+    return { ...packets, offset, size, time, duration };
+  }
+}
+
+const refusal = (obstacle: string): SyncframeError =>
+  new SyncframeError('unsupported', `it cannot be copied, because ${obstacle}. Re-encode it instead.`);

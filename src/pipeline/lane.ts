@@ -1,0 +1,136 @@
+import { type PacketBatch, payloadSize, sliceBatch, type SourceBatch } from './packets.js';
+import { secondsIn, startsTooLate } from './range.js';
+import type { TrackStatistics } from './statistics.js';
+import type { TargetPort } from './target-gate.js';
+import type { TrackTransform } from './track-transform.js';
+import type { Track } from './track.js';
+
+/** One track on its way through a job. It picks the packets that its range needs. */
+export abstract class Lane {
+  readonly statistics: TrackStatistics;
+  /** The first tick whose packet is needed, pre-roll included. */
+  readonly seekTick: number;
+  /** Whether it needs no more packets. */
+  satisfied = false;
+  protected readonly track: Track;
+  protected readonly startTick: number;
+  protected readonly endTick: number;
+  /** Where the current stream's sound ends, if its source has said. */
+  protected streamEnd = Infinity;
+  /** Where the packets seen so far end. */
+  #reached = 0;
+
+  constructor(
+    readonly transform: TrackTransform,
+    private readonly port: TargetPort,
+  ) {
+    const { source, track: index, encoder, start = 0, end = Infinity } = transform;
+    const track = (this.track = source.tracks[index]);
+    this.startTick = Math.round(start * track.timescale);
+    this.endTick = Math.min(Math.round(end * track.timescale), track.duration ?? Infinity);
+    this.seekTick = start > 0 ? this.startTick - (track.preroll ?? 0) : -Infinity;
+    this.statistics = {
+      track: index,
+      action: encoder ? 'transcoded' : 'copied',
+      input: track,
+      packetsRead: 0,
+      bytesRead: 0,
+      packetsWritten: 0,
+      bytesWritten: 0,
+      duration: 0,
+      elapsed: 0,
+    };
+  }
+
+  /** Seconds of its range that it has passed. */
+  get position(): number {
+    return Math.max(0, this.#reached - this.startTick) / this.track.timescale;
+  }
+
+  /** From 0 to 1, or `undefined` if nothing tells. */
+  get progress(): number | undefined {
+    if (this.satisfied) return 1;
+    const seconds = secondsIn(this.transform, this.track);
+    return seconds ? Math.min(1, this.position / seconds) : this.transform.source.consumed;
+  }
+
+  async open(): Promise<void> {
+    this.#checkStart(this.track.duration ?? Infinity);
+    await this.begin();
+  }
+
+  async accept(batch: SourceBatch): Promise<void> {
+    const { count, time, duration, key } = batch;
+    if (batch.restart) {
+      await this.restart(batch.restart, batch.start ?? -Infinity);
+      this.streamEnd = Infinity;
+    }
+    this.streamEnd = batch.end ?? this.streamEnd;
+    let from = 0;
+    let to = count;
+    if (this.track.type === 'audio' && this.statistics.packetsRead === 0) {
+      while (from < count && time[from] + duration[from] <= this.seekTick) from++;
+      while (from > 0 && from < count && !key[from]) from--;
+    }
+    // Half a tick may be a sample at the decoder's rate, so a transcode takes the packet at the end too.
+    const last = this.transform.encoder ? this.endTick : this.endTick - 1;
+    while (to > from && time[to - 1] > last) to--;
+    const step = this.packetsInStep;
+    for (let at = from; at < to; at += step) {
+      const packets = sliceBatch(batch, at, Math.min(to, at + step));
+      this.statistics.packetsRead += packets.count;
+      this.statistics.bytesRead += payloadSize(packets);
+      this.#reach(packets);
+      await this.process(packets);
+    }
+    this.#reach(batch);
+    this.satisfied = to < count && this.streamEnd >= this.endTick;
+  }
+
+  async finish(): Promise<void> {
+    if (!this.satisfied) this.#checkStart(Math.min(this.#reached, this.streamEnd));
+    this.satisfied = true;
+    const end = await this.drain(Math.min(this.#reached, this.streamEnd, this.endTick));
+    this.statistics.duration = end / this.statistics.output!.timescale;
+    await this.port.end(end);
+  }
+
+  close?(): Promise<void>;
+
+  /** How many packets to process at once, so that progress moves evenly. */
+  protected abstract readonly packetsInStep: number;
+
+  protected abstract begin(): Promise<void>;
+
+  /** A new stream begins, whose sound counts from tick `start`. */
+  protected abstract restart(track: Track, start: number): Promise<void>;
+
+  protected abstract process(packets: PacketBatch): Promise<void>;
+
+  /** The sound ends at the input's tick `end`. Returns where it ends in the output. */
+  protected abstract drain(end: number): Promise<number>;
+
+  protected describe(output: Track): Promise<void> {
+    this.statistics.output = output;
+    return this.port.describe(output);
+  }
+
+  protected async write(batch: PacketBatch): Promise<void> {
+    const { count, time, duration } = batch;
+    if (count === 0) return;
+    await this.port.write(batch);
+    const { statistics } = this;
+    statistics.packetsWritten += count;
+    statistics.bytesWritten += payloadSize(batch);
+    statistics.duration = Math.max(0, time[count - 1] + duration[count - 1]) / statistics.output!.timescale;
+  }
+
+  #reach({ count, time, duration }: PacketBatch): void {
+    if (count > 0) this.#reached = time[count - 1] + duration[count - 1];
+  }
+
+  #checkStart(length: number): void {
+    if (this.startTick === 0 || this.startTick < length) return;
+    throw startsTooLate(this.transform.start!, Math.max(0, length) / this.track.timescale);
+  }
+}
