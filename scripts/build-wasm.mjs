@@ -1,7 +1,7 @@
 // Compiles the targets of asconfig.json: assembly/NAME.ts becomes build/NAME.wasm.
 //   node scripts/build-wasm.mjs [--debug] [NAME...]      --debug keeps function names, for profiling
 import { execFile } from 'node:child_process';
-import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
@@ -23,12 +23,17 @@ function isStale(name) {
   return WebAssembly.Module.customSections(new WebAssembly.Module(readFileSync(outFile)), 'name').length > 0;
 }
 
-const queue =
-  positionals.length > 0 ? positionals : Object.keys(targets).filter((name) => values.debug || isStale(name));
+const AMR_SCRIPT = 'scripts/build-amr.mjs';
+const amrIsStale = !existsSync('build/amr-wb.wasm') || statSync('build/amr-wb.wasm').mtimeMs < statSync(AMR_SCRIPT).mtimeMs;
+const names = positionals.length > 0 ? positionals : Object.keys(targets).filter((name) => values.debug || isStale(name));
+const queue = [
+  ...names.map((name) => [asc, `assembly/${name}.ts`, '--target', name, ...(values.debug ? ['--debug'] : [])]),
+  ...(amrIsStale ? [[AMR_SCRIPT]] : []),
+];
+mkdirSync('build', { recursive: true });
 
 async function drainQueue() {
-  for (let name; (name = queue.shift());) {
-    const args = [asc, `assembly/${name}.ts`, '--target', name, ...(values.debug ? ['--debug'] : [])];
+  for (let args; (args = queue.shift());) {
     try {
       const { stderr } = await promisify(execFile)(process.execPath, args);
       process.stderr.write(stderr);

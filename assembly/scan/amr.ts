@@ -1,3 +1,4 @@
+import { scanFrames } from './scanner';
 import { Scan } from './state';
 
 /** Bytes by frame type, 0 if reserved: narrowband (3GPP TS 26.101 Table 1a), then wideband (TS 26.201). */
@@ -10,11 +11,15 @@ const FRAME_SIZES = memory.data<u8>([
 const LARGEST_FRAME = 61;
 /** A header is one byte, and a tenth of all bytes look like one, so it takes many to prove sync. */
 const CONFIRMATIONS = 8;
+/** Less than the lookahead leaves after the confirming frames, so only the file's own end is ever this near. */
+const UNFILLED_BYTES: usize = 128;
 const PADDING_BITS = 0x83;
 const GOOD_QUALITY = 0x04;
 
 const NARROWBAND_MAGIC: u64 = 0x0a524d412123; // #!AMR\n
 const WIDEBAND_MAGIC: u64 = 0x42572d524d412123; // #!AMR-WB
+
+let windowEnd: usize = 0;
 
 /**
  * The storage format of RFC 4867 §5. The methods are described in scanner.ts. `spare` is 16 in a wideband
@@ -100,12 +105,18 @@ export class AmrFraming extends Scan {
   }
 
   /**
-   * A zero header is a damaged frame of the lowest rate, unless only zeros follow: that is filler. The
-   * top bit is left set by tools that dump RTP payloads, so it is believed in a frame of good quality.
+   * A zero header is a damaged frame of the lowest rate. A run of zeros is filler, unless it is the file's last
+   * few frames, which a recorder had no time to fill. The top bit is left set by tools that dump RTP payloads,
+   * so it is believed in a frame of good quality.
    */
   private oddFrameSize(at: usize, size: usize): usize {
     const header = load<u8>(at);
-    if (header == 0) return load<u64>(at, 1) ? size : 0;
+    if (header == 0) return load<u64>(at, 1) || windowEnd - at <= UNFILLED_BYTES ? size : 0;
     return (header & 0x07) == GOOD_QUALITY ? size : 0;
   }
+}
+
+export function scanAmr(scan: usize, data: usize, length: usize, last: bool): void {
+  windowEnd = data + length;
+  scanFrames(changetype<AmrFraming>(scan), data, length, last);
 }

@@ -28,7 +28,7 @@ export class WasmModule<Exports> {
   #compiled?: Promise<WebAssembly.Module>;
   readonly #shared = new WeakMap<object, Promise<WasmInstance<Exports>>>();
 
-  constructor(private readonly base64: string) {}
+  constructor(private readonly base64: string, private readonly imports: WebAssembly.Imports = {}) {}
 
   compile(): Promise<WebAssembly.Module> {
     this.#compiled ??= (async () => {
@@ -54,7 +54,7 @@ export class WasmModule<Exports> {
   async #instantiate(): Promise<WasmInstance<Exports>> {
     const module = await this.compile();
     try {
-      const { instance } = await instantiate(module, {});
+      const { instance } = await instantiate(module, { ...this.imports });
       return new WasmInstance(instance.exports as unknown as Exports & HeapExports);
     } catch (cause) {
       throw new SyncframeError('limit', 'no WebAssembly memory is left. Run fewer jobs at once.', { cause });
