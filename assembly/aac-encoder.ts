@@ -1,5 +1,4 @@
 // AAC-LC, a segment at a time. See docs/aac-encoder.md.
-import { T } from './aac/encoder/tune';
 import { analyse, stepsIn } from './aac/encoder/analysis';
 import { prepareCodewords } from './aac/encoder/codewords';
 import { sanitise } from './aac/encoder/envelope';
@@ -21,8 +20,6 @@ import { prepareTns } from './aac/tables/tns';
 import { allocate } from './heap';
 
 export { allocate, free } from './heap';
-export { tuneAt } from './aac/encoder/tune';
-export { lastPrice, encodes, lastCorrection } from './aac/encoder/rate';
 
 /** The decoder's buffer, for each channel but the LFE. §4.5.3.1. */
 const BUFFER_BITS = 6144;
@@ -137,7 +134,7 @@ export function encodeSegment(pointer: usize, frames: i32, budget: f32): usize {
   let loudness: f32 = 0;
   for (let channel = 0; channel < encoder.channels; channel++)
     loudness = max(loudness, sanitise(encoder.row(channel), stepsIn(frames)));
-  const quiet = min<f32>(max<f32>(loudness / T(47, ORDINARY_LOUDNESS), 0.001), 1);
+  const quiet = min<f32>(max<f32>(loudness / ORDINARY_LOUDNESS, 0.001), 1);
   for (let part = 0; part < encoder.partCount; part++) analyse(encoder, encoder.part(part), frames, quiet);
   if (budget > 0) encodeToBudget(encoder, frames, budget);
   else encodeAtPrice(encoder, frames, encoder.usualPrice);

@@ -27,7 +27,12 @@ async function extractModule() {
 }
 
 /** An `i32.const` of five bytes. */
-const constant = (value) => Buffer.from([0x41, ...[0, 7, 14, 21].map((shift) => 0x80 | ((value >> shift) & 0x7f)), (value >> 28) & 0x7f]);
+const constant = (value) =>
+  Buffer.from([
+    0x41,
+    ...[0, 7, 14, 21].map((shift) => 0x80 | ((value >> shift) & 0x7f)),
+    (value >> 28) & 0x7f,
+  ]);
 
 /**
  * The narrowband output filter doubles its result, saturating at 0x7fff8000, and then adds 0x8000 to round. It is
@@ -48,8 +53,16 @@ function correctRounding(bytes) {
 const whole = correctRounding(await extractModule());
 for (const [name, own] of Object.entries(VARIANTS)) {
   const module = binaryen.readBinary(whole);
-  module.setFeatures(binaryen.Features.BulkMemory | binaryen.Features.BulkMemoryOpt | binaryen.Features.SignExt | binaryen.Features.NontrappingFPToInt | binaryen.Features.MutableGlobals);
-  const exports = Array.from({ length: module.getNumExports() }, (_, i) => binaryen.getExportInfo(module.getExportByIndex(i)));
+  module.setFeatures(
+    binaryen.Features.BulkMemory |
+      binaryen.Features.BulkMemoryOpt |
+      binaryen.Features.SignExt |
+      binaryen.Features.NontrappingFPToInt |
+      binaryen.Features.MutableGlobals,
+  );
+  const exports = Array.from({ length: module.getNumExports() }, (_, i) =>
+    binaryen.getExportInfo(module.getExportByIndex(i)),
+  );
   for (const { name: minified, kind, value } of exports) {
     module.removeExport(minified);
     const kept = { ...COMMON, ...own }[minified];

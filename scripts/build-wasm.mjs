@@ -24,10 +24,18 @@ function isStale(name) {
 }
 
 const AMR_SCRIPT = 'scripts/build-amr.mjs';
-const amrIsStale = !existsSync('build/amr-wb.wasm') || statSync('build/amr-wb.wasm').mtimeMs < statSync(AMR_SCRIPT).mtimeMs;
-const names = positionals.length > 0 ? positionals : Object.keys(targets).filter((name) => values.debug || isStale(name));
+const amrIsStale =
+  !existsSync('build/amr-wb.wasm') || statSync('build/amr-wb.wasm').mtimeMs < statSync(AMR_SCRIPT).mtimeMs;
+const names =
+  positionals.length > 0 ? positionals : Object.keys(targets).filter((name) => values.debug || isStale(name));
 const queue = [
-  ...names.map((name) => [asc, `assembly/${name}.ts`, '--target', name, ...(values.debug ? ['--debug'] : [])]),
+  ...names.map((name) => [
+    asc,
+    `assembly/${name}.ts`,
+    '--target',
+    name,
+    ...(values.debug ? ['--debug'] : []),
+  ]),
   ...(amrIsStale ? [[AMR_SCRIPT]] : []),
 ];
 mkdirSync('build', { recursive: true });

@@ -28,7 +28,10 @@ export class WasmModule<Exports> {
   #compiled?: Promise<WebAssembly.Module>;
   readonly #shared = new WeakMap<object, Promise<WasmInstance<Exports>>>();
 
-  constructor(private readonly base64: string, private readonly imports: WebAssembly.Imports = {}) {}
+  constructor(
+    private readonly base64: string,
+    private readonly imports: WebAssembly.Imports = {},
+  ) {}
 
   compile(): Promise<WebAssembly.Module> {
     this.#compiled ??= (async () => {

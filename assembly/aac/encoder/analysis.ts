@@ -1,5 +1,4 @@
 // The first pass over a segment: windows, spectra and masking thresholds for every frame of an element.
-import { T } from './tune';
 import { greatestOf } from '../../dsp/lanes';
 import { exp2, exp2x4, log2, log2x4 } from '../../dsp/logarithm';
 import { FRAME_LINES, SHORT_LINES, tnsBandLimit } from '../tables/bands';
@@ -13,6 +12,15 @@ import { describeSlots, measureEnergies } from './slots';
 import { Block, Encoder, Frame, Hearing, LEAD, LOOKAHEAD, Part } from './state';
 import { chooseStereo } from './stereo';
 import { firstTnsBand, shapeNoise } from './tns';
+
+/** The share of a long block's noise that falls in the previous frame's time, and how far that mask may differ. */
+const PREVIOUS_SHARE: f32 = 0.2;
+const LEAST_PREVIOUS: f32 = 0.4;
+const MOST_PREVIOUS: f32 = 10;
+/** TNS is tried only above this exposure: steady sound gains nothing by it. */
+const TNS_EXPOSURE: f32 = 1.5;
+/** The share of the exposure, in decibels, that TNS takes away. */
+const TNS_EFFECT: f32 = 0.7;
 
 const LFE_LINES: usize = 12;
 const ENVELOPE = memory.data(offsetof<Envelope>(), 16);
@@ -41,12 +49,12 @@ function weighLong(hearing: Hearing, block: Block, channel: i32, follows: bool, 
     v128.store(earlier + at, now);
     // Part of the noise falls in the previous frame's time, under its mask.
     const reached = f32x4.pmin(
-      f32x4.pmax(before, f32x4.mul(now, f32x4.splat(T(28, 0.1)))),
-      f32x4.mul(now, f32x4.splat(T(29, 10))),
+      f32x4.pmax(before, f32x4.mul(now, f32x4.splat(LEAST_PREVIOUS))),
+      f32x4.mul(now, f32x4.splat(MOST_PREVIOUS)),
     );
     const inverse = f32x4.add(
-      f32x4.div(f32x4.splat(1 - T(30, 0.2)), now),
-      f32x4.div(f32x4.splat(T(30, 0.2)), reached),
+      f32x4.div(f32x4.splat(1 - PREVIOUS_SHARE), now),
+      f32x4.div(f32x4.splat(PREVIOUS_SHARE), reached),
     );
     v128.store(block.weights + at, f32x4.mul(v128.load(hearing.sensitivities + at), inverse));
   }
@@ -89,7 +97,7 @@ function analyseLong(encoder: Encoder, part: Part, index: i32, span: usize, quie
   const envelope = changetype<Envelope>(ENVELOPE);
   envelope.moveTo(windowSteps(encoder, index));
   const exposure = envelope.exposure(frame.sequence);
-  const gain = greatestOf(exposure) > T(31, 1.5) ? shapeNoise(encoder, frame, part.channels) : <f32>1;
+  const gain = greatestOf(exposure) > TNS_EXPOSURE ? shapeNoise(encoder, frame, part.channels) : <f32>1;
   let levels = log2x4(exposure);
   for (let channel = 0; channel < part.channels; channel++) {
     const block = frame.block(channel);
@@ -100,7 +108,7 @@ function analyseLong(encoder: Encoder, part: Part, index: i32, span: usize, quie
         log2(gain),
         (f32x4.extract_lane(levels, 0) + f32x4.extract_lane(levels, 1)) / 2,
       );
-      const factor = exp2(T(32, 1) * log2(gain) - T(33, 0.7) * hidden);
+      const factor = exp2(log2(gain) - TNS_EFFECT * hidden);
       const last = min(frame.bands, tnsBandLimit(encoder.samplingIndex, false));
       for (let at = block.weights + firstTnsBand(encoder) * 4; at < block.weights + last * 4; at += 4)
         store<f32>(at, load<f32>(at) * factor);
@@ -133,7 +141,7 @@ export function analyse(encoder: Encoder, part: Part, frames: i32, quiet: f32): 
   memory.fill(encoder.envelopes, 0, stepsIn(frames) * 16);
   for (let channel = 0; channel < part.channels; channel++)
     measureEnvelope(encoder.row(part.row + channel), stepsIn(frames), encoder.envelopes + channel * 8);
-  changetype<Envelope>(ENVELOPE).configure(encoder.sampleRate, 1);
+  changetype<Envelope>(ENVELOPE).configure(encoder.sampleRate);
   let before = hasAttack(encoder, part, -1);
   let now = hasAttack(encoder, part, 0);
   for (let index = 0; index < frames; index++) {

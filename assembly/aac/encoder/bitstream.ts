@@ -18,7 +18,7 @@ import { writeTns } from './tns';
 
 /** ics_info. */
 export function writeWindowInfo(writer: BitWriter, frame: Frame, bands: i32): void {
-  writer.write((frame.sequence << 1) | windowShape(), 1 + 2 + 1);
+  writer.write((frame.sequence << 1) | windowShape(frame.sequence), 1 + 2 + 1);
   if (frame.sequence == EIGHT_SHORT) writer.write((bands << 7) | frame.grouping, 4 + 7);
   else writer.write(bands << 1, 6 + 1); // no predictor data
 }

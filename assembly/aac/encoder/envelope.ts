@@ -4,11 +4,19 @@
 //
 // An envelope has a vector for every 128 samples: the energy of the middle and of the top of the spectrum,
 // for an element's first channel and then its second.
-import { T } from './tune';
 import { greatestOf, sumsOf } from '../../dsp/lanes';
 import { exp2 } from '../../dsp/logarithm';
 import { SHORT_LINES } from '../tables/bands';
 import { LONG_START, LONG_STOP } from '../tables/windows';
+
+const MASKING_SECONDS: f32 = 0.009;
+/** Step energies that are too faint to matter. */
+const MIDDLE_FLOOR: f32 = 1e-6;
+const TOP_FLOOR: f32 = 1e-5;
+/** Exposures above which short blocks do better. */
+const MIDDLE_ATTACK: f32 = 5;
+const TOP_ATTACK: f32 = 8;
+const MOST_EXPOSURE: f32 = 100;
 
 const STEP_BYTES: usize = SHORT_LINES * 4;
 /** Steps that a frame looks back over, before its window. It is finite, so every segment decides alike. */
@@ -60,9 +68,9 @@ export class Envelope {
   steps: usize;
   decay: f32;
 
-  configure(sampleRate: f32, quiet: f32): void {
-    this.decay = exp2((-1.4427 * <f32>SHORT_LINES) / sampleRate / T(14, 0.009));
-    this.floor = f32x4.mul(f32x4(T(15, 1e-6), T(16, 1e-5), T(15, 1e-6), T(16, 1e-5)), f32x4.splat(quiet));
+  configure(sampleRate: f32): void {
+    this.decay = exp2((-1.4427 * <f32>SHORT_LINES) / sampleRate / MASKING_SECONDS);
+    this.floor = f32x4(MIDDLE_FLOOR, TOP_FLOOR, MIDDLE_FLOOR, TOP_FLOOR);
   }
 
   /** Moves to the window that starts at `steps`. */
@@ -96,7 +104,7 @@ export class Envelope {
     return v128.any_true(
       f32x4.gt(
         f32x4.mul(energy, inverse),
-        f32x4.mul(f32x4(T(17, 6), T(18, 10), T(17, 6), T(18, 10)), f32x4.splat(8 * 9)),
+        f32x4.mul(f32x4(MIDDLE_ATTACK, TOP_ATTACK, MIDDLE_ATTACK, TOP_ATTACK), f32x4.splat(8 * 9)),
       ),
     );
   }
@@ -112,6 +120,6 @@ export class Envelope {
       energy = f32x4.add(energy, f32x4.mul(share, v128.load(this.steps + step * 16)));
       inverse = f32x4.add(inverse, f32x4.mul(share, v128.load(INVERSE_MASKS + step * 16)));
     }
-    return f32x4.pmin(f32x4.pmax(f32x4.mul(energy, inverse), f32x4.splat(1)), f32x4.splat(T(19, 100)));
+    return f32x4.pmin(f32x4.pmax(f32x4.mul(energy, inverse), f32x4.splat(1)), f32x4.splat(MOST_EXPOSURE));
   }
 }

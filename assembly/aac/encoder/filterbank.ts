@@ -1,11 +1,11 @@
 // The MDCT: the transpose of the decoder's filterbank. Samples are folded about each block's two boundaries,
 // reversed, and given to a DCT-IV.
-import { T } from './tune';
 import { createDct4, dct4 } from '../../dsp/dct4';
 import { reverse } from '../../dsp/lanes';
 import { FRAME_LINES, SHORT_LINES } from '../tables/bands';
 import {
   EIGHT_SHORT,
+  KBD_SHAPE,
   LONG_START,
   LONG_STOP,
   longWindow,
@@ -14,10 +14,10 @@ import {
   SINE_SHAPE,
 } from '../tables/windows';
 
-
+/** Long overlaps use the sine window, which parts tones best. Short ones use KBD, which lets least pre-echo by. */
 @inline
-export function windowShape(): i32 {
-  return T(20, -1) > 0 ? 1 : SINE_SHAPE;
+export function windowShape(sequence: i32): i32 {
+  return sequence == LONG_START || sequence == EIGHT_SHORT ? KBD_SHAPE : SINE_SHAPE;
 }
 
 const LONG_BYTES: usize = FRAME_LINES * 4;
@@ -38,7 +38,7 @@ export function prepareFilterbank(): void {
 function fold(from: usize, to: usize, bytes: usize, longStart: bool, longEnd: bool): void {
   const half = bytes >> 1;
   let reach = (longStart ? LONG_BYTES : SHORT_BYTES) >> 1;
-  let centre = (longStart ? longWindow(windowShape()) : shortWindow(windowShape())) + reach;
+  let centre = (longStart ? longWindow(SINE_SHAPE) : shortWindow(KBD_SHAPE)) + reach;
   for (let at: usize = 0; at < half; at += 16) {
     let folded = reverse(v128.load(from + at));
     if (at < reach) {
@@ -49,7 +49,7 @@ function fold(from: usize, to: usize, bytes: usize, longStart: bool, longEnd: bo
   }
   const end = from + bytes;
   reach = (longEnd ? LONG_BYTES : SHORT_BYTES) >> 1;
-  centre = (longEnd ? longWindow(windowShape()) : shortWindow(windowShape())) + reach;
+  centre = (longEnd ? longWindow(SINE_SHAPE) : shortWindow(KBD_SHAPE)) + reach;
   for (let at: usize = 0; at < half; at += 16) {
     let folded = reverse(v128.load(end - at - 16));
     if (at < reach) {

@@ -1,9 +1,17 @@
 // The masking model. A band's energy passes the outer ear, spreads to its neighbours as it does along the
 // cochlea, and masks what is a few decibels below that excitation.
-import { T } from './tune';
 import { exp2, fromDecibels, log2, power } from '../../dsp/logarithm';
 import { SHORT_LINES } from '../tables/bands';
 import { Hearing } from './state';
+
+/** Young ears hear more of the top octave than the formula allows. */
+const DEAFEST_DB: f32 = 40;
+/** Masking falls by about this many dB a Bark upward, at moderate levels. */
+const UPPER_SLOPE: f32 = 13;
+/** A short window lasts an eighth of a frame, but pre-echo is worse than its share of the time. */
+const SHORT_WINDOW_WEIGHT: f32 = 0.3;
+/** How long masking outlasts its cause in the treble. In the bass it lasts longer. */
+const MASKING_SECONDS: f32 = 0.008;
 
 const ARRAY_BYTES: usize = 56 * 4;
 export const HEARING_BYTES: usize = 64 + 9 * ARRAY_BYTES;
@@ -24,7 +32,7 @@ function barkOf(hertz: f32): f32 {
 /** The outer and middle ear in dB, after Terhardt's threshold in quiet. */
 function earGain(kilohertz: f32): f32 {
   const resonance: f32 = 6.5 * exp2(-0.866 * (kilohertz - 3.3) * (kilohertz - 3.3));
-  const treble = min<f32>(0.001 * power(kilohertz, 3.6), T(1, 40));
+  const treble = min<f32>(0.001 * power(kilohertz, 3.6), DEAFEST_DB);
   return resonance - 2.184 * power(kilohertz, -0.8) - treble;
 }
 
@@ -69,29 +77,26 @@ export function createHearing(
     const centre = (low + high) / 2;
     const bark = barkOf(centre);
     const width = barkOf(high) - barkOf(low);
-    const gain =
-      (PLAYBACK_LEVEL * fromDecibels(earGain(max<f32>(centre, T(2, 60)) / 1000))) / <f32>(lines * lines);
-    const upperSlope = T(3, 14) + 230 / centre + bark * T(4, 0.1);
+    const gain = (PLAYBACK_LEVEL * fromDecibels(earGain(max<f32>(centre, 60) / 1000))) / <f32>(lines * lines);
+    const upperSlope = UPPER_SLOPE + 230 / centre + bark * 0.1;
     const margin = max<f32>(3, 0.25 * bark);
     const at = band << 2;
     store<f32>(hearing.gains + at, gain / width);
-    store<f32>(hearing.floors + at, T(5, 4) * fromDecibels(1.456 * power(max<f32>(centre, 80) / 1000, -0.8)));
+    store<f32>(hearing.floors + at, 4 * fromDecibels(1.456 * power(max<f32>(centre, 80) / 1000, -0.8)));
     store<f32>(hearing.widths + at, width);
     store<f32>(hearing.upward + at, fromDecibels((-upperSlope * (bark - previousBark)) / 2));
     if (band > 0)
-      store<f32>(hearing.downward + at - 4, fromDecibels((-T(6, LOWER_SLOPE) * (bark - previousBark)) / 2));
-    const tilt = power((high - low) / width / 400, T(7, 0.0001));
-    // A short window is an eighth of a frame's time.
+      store<f32>(hearing.downward + at - 4, fromDecibels((-LOWER_SLOPE * (bark - previousBark)) / 2));
     store<f32>(
       hearing.sensitivities + at,
-      gain * fromDecibels(margin) * tilt * (lines == SHORT_LINES ? T(8, 0.125) : 1),
+      gain * fromDecibels(margin) * (lines == SHORT_LINES ? SHORT_WINDOW_WEIGHT : 1),
     );
     store<f32>(
       hearing.decays + at,
-      exp2((-1.4427 * <f32>SHORT_LINES) / sampleRate / (T(9, 0.008) + 2.2 / centre)),
+      exp2((-1.4427 * <f32>SHORT_LINES) / sampleRate / (MASKING_SECONDS + 2.2 / centre)),
     );
-    store<f32>(hearing.sharpness + at, T(10, 0.7) * min<f32>(1, centre / T(11, 1000)));
-    store<f32>(hearing.brightness + at, min<f32>(1, max<f32>(0, (centre - T(12, 2500)) / T(13, 4000))));
+    store<f32>(hearing.sharpness + at, 0.5 * min<f32>(1, centre / 1000));
+    store<f32>(hearing.brightness + at, min<f32>(1, max<f32>(0, (centre - 2500) / 4000)));
     store<f32>(EXCITATION + at, 1);
     previousBark = bark;
     hearing.bands = band + 1;

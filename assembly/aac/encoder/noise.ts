@@ -1,16 +1,20 @@
 // Perceptual noise substitution, ISO/IEC 14496-3 §4.6.13: a slot that is not worth its bits keeps its energy.
-import { T } from './tune';
 import { exp2, log2 } from '../../dsp/logarithm';
 import { NOISE_BOOK, ZERO_BOOK } from '../tables/codebooks';
 import { Coding } from './coding';
 import { Block, CORRELATED, Frame, MID_SIDE } from './state';
 
+/** Slightly too little noise is less audible than too much. */
+const NOISE_SHARE: f32 = 0.75;
+/** A hole that costs less than this is left. */
+const WORTHWHILE_BITS: f32 = 3;
+
 /** The energy of the slot's noisy part, or 0 if that would not be missed. */
 function noiseEnergy(frame: Frame, block: Block, slot: i32, energy: f32, weight: f32): f32 {
   const flatness =
     (load<f32>(block.activeLines + (slot << 2)) * 4) / <f32>(frame.startOf(slot + 1) - frame.startOf(slot));
-  const noise = T(43, 0.75) * energy * flatness * flatness * flatness * flatness;
-  return noise * weight > T(44, 3) ? noise : 0;
+  const noise = NOISE_SHARE * energy * flatness * flatness * flatness * flatness;
+  return noise * weight > WORTHWHILE_BITS ? noise : 0;
 }
 
 function substitute(coding: Coding, slot: i32, energy: f32): void {

@@ -3,7 +3,6 @@
 // Every choice minimises weighted error ÷ price + bits. Theory gives each slot's best step; the four steps
 // around it are tried on the lines themselves, and a trellis picks among them, counting what each change of
 // scalefactor costs.
-import { T } from './tune';
 import { leastOf, sumsOf } from '../../dsp/lanes';
 import { exp2, log2x4 } from '../../dsp/logarithm';
 import { SCALEFACTOR_INDEX_OFFSET, SCALEFACTOR_LENGTHS, ZERO_BOOK } from '../tables/codebooks';
@@ -11,6 +10,17 @@ import { SCALEFACTOR_OFFSET } from '../tables/syntax';
 import { CODED, Coding, SYMBOL_BIAS } from './coding';
 import { lineCounts } from './slots';
 import { Block, Frame } from './state';
+
+/** Theory gives 2.3. Rounding towards zero favours coarser steps. */
+const STEP_BIAS: f32 = 3;
+/** What a sign adds to a value that is not zero, less what the codebooks gain by adapting. */
+const SIGN_BITS: f32 = 0.7;
+const LEAN: f32 = 0.09;
+const DEAD_ZONE: f32 = 0.66;
+/** What an unsent slot costs for each unit of weighted energy: as a hole, and filled with noise. */
+const HOLE_COST: f32 = 1.2;
+const NOISE_COST: f32 = 0.85;
+const SCALEFACTOR_BITS: f32 = 2;
 
 /** Scalefactors lie on a grid this coarse, so that four candidates reach far and neighbours often agree. */
 const GRID = 2;
@@ -70,14 +80,14 @@ function placeCandidates(frame: Frame, block: Block, logPrice: f32): void {
     // The error of a step is (4/27) step^1.5 Σ√|x|, and halving it costs half a bit a line.
     const ideal = f32x4.mul(
       f32x4.sub(
-        f32x4.splat(logPrice + T(34, 2.3)),
+        f32x4.splat(logPrice + STEP_BIAS),
         f32x4.add(logWeight, f32x4.mul(logEnergy, f32x4.splat(0.25))),
       ),
       f32x4.splat(8.0 / 3 / <f32>GRID),
     );
     // The coarsest candidate must leave the peak at 1, and the finest at 8191.
     const first = f32x4.nearest(
-      f32x4.pmin(f32x4.sub(ideal, f32x4.splat(1.5)), f32x4.sub(logPeak, f32x4.splat(T(35, 2.5)))),
+      f32x4.pmin(f32x4.sub(ideal, f32x4.splat(1.5)), f32x4.sub(logPeak, f32x4.splat(2.5))),
     );
     const floor = f32x4.pmax(
       f32x4.ceil(f32x4.sub(logPeak, f32x4.splat(69.2 / <f32>GRID))),
@@ -128,15 +138,15 @@ function bitsOf(sums: v128, lines: f32): v128 {
   const tail = f32x4.pmin(f32x4.mul(f32x4.neg(mean), log2x4(share)), f32x4.splat(1.4427));
   const steady = v128.bitselect(f32x4.splat(1.4), tail, f32x4.gt(mean, f32x4.splat(8)));
   return f32x4.mul(
-    f32x4.add(f32x4.add(log2x4(more), steady), f32x4.mul(share, f32x4.splat(T(36, 1)))),
+    f32x4.add(f32x4.add(log2x4(more), steady), f32x4.mul(share, f32x4.splat(SIGN_BITS))),
     f32x4.splat(lines),
   );
 }
 
 /** What each of a slot's four candidates costs, in bits. `weight` is over the price. */
 function tryCandidates(spectrum: usize, from: usize, to: usize, first: i32, weight: f32): v128 {
-  const lean = f32x4.splat(T(37, 0.07));
-  const deadZone = f32x4.splat(T(38, 0.64));
+  const lean = f32x4.splat(LEAN);
+  const deadZone = f32x4.splat(DEAD_ZONE);
   const inverseSteps = INVERSE_STEPS + (first << 2);
   let error0 = f32x4.splat(0);
   let error1 = error0;
@@ -202,8 +212,8 @@ function bestArrivals(costs: v128, change: i32): v128 {
 }
 
 function quantiseSlot(spectrum: usize, coding: Coding, from: usize, to: usize, position: i32): void {
-  const lean = f32x4.splat(T(37, 0.07));
-  const deadZone = f32x4.splat(T(38, 0.64));
+  const lean = f32x4.splat(LEAN);
+  const deadZone = f32x4.splat(DEAD_ZONE);
   const inverseStep = v128.load32_splat(INVERSE_STEPS + (position << 2));
   for (let at = from; at < to; at += 16) {
     const values = i32x4.sub(
@@ -222,19 +232,18 @@ function quantiseSlot(spectrum: usize, coding: Coding, from: usize, to: usize, p
 }
 
 /**
- * Fills `coding`'s kinds, scalefactors and lines. From slot to slot, a hole costs `holeCost` times its weighted
- * energy, or `noiseCost` times that from band `noiseBand` on, where noise will fill it.
+ * Fills `coding`'s kinds, scalefactors and lines. From band `noiseBand` on, noise will fill the slots that are left out.
  */
 export function quantise(frame: Frame, block: Block, coding: Coding, logPrice: f32, noiseBand: i32): void {
   const slots = frame.slots;
   const inversePrice = exp2(-logPrice);
-  const holeCost = T(39, 1.3) * inversePrice;
+  const holeCost = HOLE_COST * inversePrice;
   placeCandidates(frame, block, logPrice);
   for (let slot = 0; slot < slots; slot++) {
     // One line at 1 costs several bits, and saves at most its own energy.
     const peak = load<f32>(block.peaks + (slot << 2));
     const gain = peak * peak * load<f32>(block.weights + (slot << 2)) * inversePrice;
-    store<u8>(coding.kinds + slot, gain > T(40, 2) && peak > 1e-4 ? CODED : ZERO_BOOK);
+    store<u8>(coding.kinds + slot, gain > 2 && peak > 1e-4 ? CODED : ZERO_BOOK);
   }
   confine(slots, coding.kinds);
 
@@ -254,8 +263,8 @@ export function quantise(frame: Frame, block: Block, coding: Coding, logPrice: f
     const least = leastOf(own);
     const fills = band >= noiseBand && load<u8>(frame.stereo + slot) == 0;
     const unsent =
-      load<f32>(block.energies + (slot << 2)) * weight * (fills ? T(41, 0.8) * inversePrice : holeCost);
-    if (!(f32x4.extract_lane(least, 0) + T(42, 2) < min<f32>(unsent, 1e29))) {
+      load<f32>(block.energies + (slot << 2)) * weight * (fills ? NOISE_COST * inversePrice : holeCost);
+    if (!(f32x4.extract_lane(least, 0) + SCALEFACTOR_BITS < min<f32>(unsent, 1e29))) {
       store<u8>(coding.kinds + slot, ZERO_BOOK);
       continue;
     }

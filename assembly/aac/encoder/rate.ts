@@ -1,12 +1,14 @@
 // Rate control. All of a segment's frames share one reservoir, and one price for a bit, so that hard frames take
 // what easy ones leave and the noise stays level. A model of each frame's bits finds the price. Frames are then
 // written in a scattered order, so that the first few already tell how far off the model is.
-import { T } from './tune';
 import { copyWritten } from '../../bits/writer';
 import { sumOf } from '../../dsp/lanes';
 import { exp2, log2x4 } from '../../dsp/logarithm';
 import { OVERSHOOT_BYTES, writePacket } from './packet';
 import { Encoder } from './state';
+
+/** Real bits over modelled ones. */
+const USUAL_CORRECTION: f32 = 1.16;
 
 /** Prices, as logarithms: from far below any noise floor to where nothing is coded. */
 const LOWEST_PRICE: f32 = -36;
@@ -56,7 +58,7 @@ function solve(encoder: Encoder, frames: i32, budget: f32, correction: f32, gues
   let logPrice = guess;
   while (true) {
     totalBits = totalSlope = 0;
-    const scale = T(45, 2) * exp2(-logPrice);
+    const scale = exp2(1 - logPrice);
     for (let index = 0; index < frames; index++) estimateFrame(encoder, index, scale, correction);
     if (totalBits > budget) low = logPrice;
     else high = logPrice;
@@ -91,16 +93,13 @@ export function encodeAtPrice(encoder: Encoder, frames: i32, logPrice: f32): voi
   for (let index = 0; index < frames; index++) encodeFrame(encoder, index, logPrice);
 }
 
-export let lastPrice: f32 = 0;
-export let encodes: i32 = 0;
-export let lastCorrection: f32 = 0;
+/** Writes every frame, in about `budget` bits in all. */
 export function encodeToBudget(encoder: Encoder, frames: i32, budget: f32): void {
   const stride = scatter(frames);
-  let correction: f32 = T(46, 1.1);
+  let correction: f32 = USUAL_CORRECTION;
   let logPrice = encoder.usualPrice;
   for (let pass = 1; ; pass++) {
     logPrice = solve(encoder, frames, budget, correction, logPrice);
-    lastPrice = logPrice;
     const mayRetry = pass < MOST_PASSES && logPrice > LOWEST_PRICE + 1 && logPrice < HIGHEST_PRICE - 1;
     // A little made-up history and future keep the first and last frames from swinging.
     const prior = (totalBits * 2) / <f32>frames;
@@ -116,12 +115,10 @@ export function encodeToBudget(encoder: Encoder, frames: i32, budget: f32): void
       const bits = load<f32>(encoder.estimates + index * 8);
       const slope = load<f32>(encoder.estimates + index * 8, 4);
       spent += encodeFrame(encoder, index, logPrice + bounded);
-      encodes++;
       foreseen += max<f32>(bits - slope * bounded, bits / 4);
       totalBits -= bits;
       totalSlope = max<f32>(totalSlope - slope, 0);
     }
-    lastCorrection = (correction * spent) / foreseen;
     if (done == frames && (!mayRetry || abs(spent - budget) < 0.015 * budget)) return;
     correction *= spent / foreseen;
   }

@@ -1,5 +1,4 @@
 // Eight short windows: each has its own mask, and neighbours with like masks share their scalefactors.
-import { T } from './tune';
 import { sumOf } from '../../dsp/lanes';
 import { log2x4 } from '../../dsp/logarithm';
 import { SHORT_LINES } from '../tables/bands';
@@ -8,6 +7,12 @@ import { transform } from './filterbank';
 import { excite } from './hearing';
 import { measureEnergies, productOf } from './slots';
 import { Frame, Hearing, SPECTRUM_BYTES } from './state';
+
+/** A window joins a group if the mean squared difference of their masks, in doublings, is below this. */
+const GROUP_DISTANCE: f32 = 3.5;
+/** A mask counts as at most this many times the one before it, but as at least this share of itself. */
+const MOST_RISE: f32 = 5;
+const LEAST_SHARE: f32 = 0.07;
 
 const WINDOW_BYTES: usize = SHORT_LINES * 4;
 /** Sixteen bands of one window of one channel. */
@@ -42,7 +47,12 @@ function weighWindows(hearing: Hearing, channel: i32, quiet: f32): void {
       const before = window > 0 ? v128.load(HELD + at) : now;
       const held = f32x4.add(now, f32x4.mul(f32x4.sub(before, now), v128.load(hearing.decays + at)));
       v128.store(HELD + at, held);
-      const mask = f32x4.pmax(now, held);
+      // A window's noise also reaches into the time before it, where less may mask it.
+      const reached = f32x4.pmax(
+        f32x4.mul(before, f32x4.splat(MOST_RISE)),
+        f32x4.mul(now, f32x4.splat(LEAST_SHARE)),
+      );
+      const mask = f32x4.pmin(f32x4.pmax(now, held), reached);
       v128.store(
         weights + at,
         f32x4.pmax(f32x4.div(v128.load(hearing.sensitivities + at), mask), f32x4.splat(1e-30)),
@@ -67,7 +77,7 @@ function chooseGroups(channels: i32, bands: i32): u32 {
       distance = f32x4.add(distance, f32x4.mul(change, change));
     }
     const joins =
-      members > 0 && (sumOf(distance) * members) / (members + 1) < T(21, 4) * <f32>(channels * bands);
+      members > 0 && (sumOf(distance) * members) / (members + 1) < GROUP_DISTANCE * <f32>(channels * bands);
     grouping = (grouping << 1) | (<u32>joins);
     members = joins ? members + 1 : 1;
     for (let at: usize = 0; at < <usize>bytes; at += 16) {

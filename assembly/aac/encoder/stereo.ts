@@ -1,8 +1,10 @@
 // Mid/side coding, ISO/IEC 14496-3 §4.6.8.1. Noise in either of the two reaches both ears, so each is held to
 // both channels' thresholds, and a slot is joined only where that is still cheaper.
-import { T } from './tune';
 import { productOf } from './slots';
 import { CORRELATED, Frame, MID_SIDE } from './state';
+
+/** The correlation above which channels count as alike. */
+const ALIKE: f32 = 0.8;
 
 /** `price` is what a bit is worth in weighted error. */
 export function chooseStereo(frame: Frame, price: f32): void {
@@ -20,12 +22,12 @@ export function chooseStereo(frame: Frame, price: f32): void {
     const sum = leftEnergy + rightEnergy;
     const weight = leftWeight + rightWeight;
     // Bits go as the logarithm of each factor, so the products can be compared.
-    const floor = T(25, 0.5) * price * <f32>((to - from) >> 2);
+    const floor = price * 0.5 * <f32>((to - from) >> 2);
     const apart = (floor + leftEnergy * leftWeight) * (floor + rightEnergy * rightWeight);
     const joined =
       (floor + ((sum + shared) * weight) / 4) * (floor + (max<f32>(sum - shared, 0) * weight) / 4);
-    const joins = joined < apart * T(26, 1);
-    store<u8>(frame.stereo + slot, (joins ? MID_SIDE : 0) | (shared > T(27, 0.8) * sum ? CORRELATED : 0));
+    const joins = joined < apart;
+    store<u8>(frame.stereo + slot, (joins ? MID_SIDE : 0) | (shared > ALIKE * sum ? CORRELATED : 0));
     if (!joins) continue;
     store<f32>(left.weights + at, weight);
     store<f32>(right.weights + at, weight);

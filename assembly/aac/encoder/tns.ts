@@ -1,11 +1,15 @@
 // Temporal noise shaping, ISO/IEC 14496-3 §4.6.9. Predicting each line from those below it makes a long block's
 // noise follow the sound's envelope in time, so that it hides under attacks and pitch pulses.
-import { T } from './tune';
 import { BitWriter } from '../../bits/writer';
 import { longBandCount, tnsBandLimit } from '../tables/bands';
 import { reflectionOf, stepUp } from '../tables/tns';
 import { productOf } from './slots';
 import { Encoder, Frame } from './state';
+
+const LOWEST_HERTZ: f32 = 1300;
+/** Smooths the envelope that the filter follows. */
+const LAG_WINDOW: f32 = 0.004;
+const LEAST_GAIN: f32 = 1.3;
 
 const ORDER = 8;
 /** Lines under the filter, after zeros for its history. */
@@ -15,7 +19,7 @@ const TAPS = memory.data(16 * 4, 16);
 
 /** The first band that is filtered. */
 export function firstTnsBand(encoder: Encoder): i32 {
-  const line = <i32>((T(22, 1300) * 2048) / encoder.sampleRate);
+  const line = <i32>((LOWEST_HERTZ * 2048) / encoder.sampleRate);
   let band = 0;
   while (<i32>load<u16>(encoder.long.offsets + band * 2) < min(line, 128)) band++;
   return band;
@@ -59,7 +63,7 @@ function design(frame: Frame): f32 {
   for (let lag = 1; lag <= ORDER; lag++) {
     store<f32>(
       CORRELATIONS + lag * 4,
-      load<f32>(CORRELATIONS + lag * 4) / (1 + T(23, 0.004) * <f32>(lag * lag)),
+      load<f32>(CORRELATIONS + lag * 4) / (1 + LAG_WINDOW * <f32>(lag * lag)),
     );
   }
   for (let order = 0; order < ORDER; order++) {
@@ -97,7 +101,7 @@ export function shapeNoise(encoder: Encoder, frame: Frame, channels: i32): f32 {
   if (last <= first) return 1;
   correlate(frame, channels, first, last);
   const gain = design(frame);
-  if (gain < T(24, 1.4)) frame.tnsOrder = 0;
+  if (gain < LEAST_GAIN) frame.tnsOrder = 0;
   if (frame.tnsOrder == 0) return 1;
   for (let channel = 0; channel < channels; channel++) {
     filter(

@@ -113,8 +113,9 @@ export class AacDecoder implements Decoder {
 
   async #start(slots: readonly Slot[], hasSbr: boolean): Promise<void> {
     const { samplingIndex, sampleRate, outputSampleRate, sbr, parametricStereo } = this.#config;
-    if (hasSbr) throw cannotDecode('HE-AAC');
-    const module = aacDecoderModule;
+    const module = hasSbr
+      ? (await import('../../wasm/he-aac-decoder.js')).heAacDecoderModule
+      : aacDecoderModule;
     const wasm = await module.instanceFor(this.#context);
     this.close();
     // Downsampled SBR keeps the core's rate, §4.6.18.4.3.

@@ -24,11 +24,14 @@ export class AmrDecoder implements Decoder {
     this.close();
     this.#variant = amrVariant(track.codec)!;
     this.#context = context;
-    const { amrModule } = await (track.codec === 'amr-nb' ? import('../../wasm/amr-nb.js') : import('../../wasm/amr-wb.js'));
+    const { amrModule } = await (track.codec === 'amr-nb'
+      ? import('../../wasm/amr-nb.js')
+      : import('../../wasm/amr-wb.js'));
     const wasm = await amrModule.instanceFor(context);
     wasm.exports.initialise();
     this.#engine = { wasm, frame: wasm.allocate(LARGEST_FRAME), state: wasm.exports.create() };
-    if (!this.#engine.state) throw new SyncframeError('limit', 'it has too many AMR tracks to decode at once.');
+    if (!this.#engine.state)
+      throw new SyncframeError('limit', 'it has too many AMR tracks to decode at once.');
   }
 
   *decode({ count, data, offset, size }: PacketBatch): Generator<PcmBlock> {
