@@ -15,7 +15,19 @@ const typescript = () => ({
   async load(id) {
     if (!id.endsWith('.ts')) return null;
     const define = { SYNCFRAME_VERSION: JSON.stringify(manifest.version) };
-    return transform(await readFile(id, 'utf8'), { loader: 'ts', target: 'es2022', define });
+    return transform(await readFile(id, 'utf8'), {
+      loader: 'ts',
+      target: 'es2022',
+      define,
+      charset: 'ascii',
+    });
+  },
+});
+
+const commonJsFolder = () => ({
+  name: 'commonjs-folder',
+  generateBundle() {
+    this.emitFile({ type: 'asset', fileName: 'package.json', source: '{ "type": "commonjs" }\n' });
   },
 });
 
@@ -32,15 +44,21 @@ const shared = {
 
 rmSync('dist', { recursive: true, force: true });
 
+const output = { chunkFileNames: '[name]-[hash:6].js', generatedCode: 'es2015' };
+
 export default [
   {
     ...shared,
-    input: {
-      index: 'src/index.ts',
-      node: 'src/node/index.ts',
-      cli: 'src/cli/main.ts',
-      worker: 'src/node/worker.ts',
-    },
-    output: { dir: 'dist', format: 'es', chunkFileNames: '[name]-[hash:6].js', generatedCode: 'es2015' },
+    input: { index: 'src/index.ts', node: 'src/node/index.ts', worker: 'src/node/worker.ts' },
+    output: { ...output, dir: 'dist', format: 'es' },
+  },
+  // The command line is CommonJS, because starting Node's ES module loader takes a fifth of a short job.
+  {
+    ...shared,
+    input: { cli: 'src/cli/main.ts', worker: 'src/node/worker.ts' },
+    // Resolving a package costs milliseconds too.
+    external: (id) => shared.external(id) && id !== '@assemblyscript/loader',
+    plugins: [...shared.plugins, commonJsFolder()],
+    output: { ...output, dir: 'dist/cli', format: 'cjs', dynamicImportInCjs: false },
   },
 ];

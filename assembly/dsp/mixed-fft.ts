@@ -81,19 +81,18 @@ function weigh(radix: i32, k: i32, roots: usize, first: v128, second: v128, thir
   return sum;
 }
 
-/** Stores outputs k and radix - k, which are `even - i odd` and `even + i odd`. */
+/** Stores outputs k and radix - k, from the first input and the sums and differences of the others. */
+// prettier-ignore
 @inline
 function storeMirrored(
-  radix: i32,
-  k: i32,
-  to: usize,
-  span: usize,
-  w: usize,
-  evenRe: v128,
-  evenIm: v128,
-  oddRe: v128,
-  oddIm: v128,
+  radix: i32, k: i32, to: usize, span: usize, roots: usize, w: usize, re: v128, im: v128,
+  s1Re: v128, s2Re: v128, s3Re: v128, s1Im: v128, s2Im: v128, s3Im: v128,
+  d1Re: v128, d2Re: v128, d3Re: v128, d1Im: v128, d2Im: v128, d3Im: v128,
 ): void {
+  const evenRe = add(re, weigh(radix, k, roots, s1Re, s2Re, s3Re));
+  const evenIm = add(im, weigh(radix, k, roots, s1Im, s2Im, s3Im));
+  const oddRe = weigh(radix, k, roots + 16, d1Re, d2Re, d3Re);
+  const oddIm = weigh(radix, k, roots + 16, d1Im, d2Im, d3Im);
   storeRotated(to + span * k, add(evenRe, oddIm), sub(evenIm, oddRe), w + QUAD * (k - 1));
   storeRotated(to + span * (radix - k), sub(evenRe, oddIm), add(evenIm, oddRe), w + QUAD * (radix - k - 1));
 }
@@ -142,13 +141,10 @@ function oddButterfly(
     sumIm = add(sumIm, s3Im);
   }
   storeQuad(to, sumRe, sumIm);
-  for (let k = 1; k <= radix >> 1; k++) {
-    const evenRe = add(re, weigh(radix, k, roots, s1Re, s2Re, s3Re));
-    const evenIm = add(im, weigh(radix, k, roots, s1Im, s2Im, s3Im));
-    const oddRe = weigh(radix, k, roots + 16, d1Re, d2Re, d3Re);
-    const oddIm = weigh(radix, k, roots + 16, d1Im, d2Im, d3Im);
-    storeMirrored(radix, k, to, span, w, evenRe, evenIm, oddRe, oddIm);
-  }
+  // Not a loop, so that each root's address is a constant.
+  storeMirrored(radix, 1, to, span, roots, w, re, im, s1Re, s2Re, s3Re, s1Im, s2Im, s3Im, d1Re, d2Re, d3Re, d1Im, d2Im, d3Im); // prettier-ignore
+  if (radix > 3) storeMirrored(radix, 2, to, span, roots, w, re, im, s1Re, s2Re, s3Re, s1Im, s2Im, s3Im, d1Re, d2Re, d3Re, d1Im, d2Im, d3Im); // prettier-ignore
+  if (radix > 5) storeMirrored(radix, 3, to, span, roots, w, re, im, s1Re, s2Re, s3Re, s1Im, s2Im, s3Im, d1Re, d2Re, d3Re, d1Im, d2Im, d3Im); // prettier-ignore
 }
 
 

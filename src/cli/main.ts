@@ -3,7 +3,7 @@ import { SyncframeError } from '../error.js';
 import { UsageError } from './arguments.js';
 import { convertCommand } from './convert.js';
 import { probeCommand } from './probe.js';
-import { printable, printError, printOutput } from './terminal.js';
+import { outputDrained, printable, printError, printOutput } from './terminal.js';
 
 declare const SYNCFRAME_VERSION: string;
 
@@ -41,7 +41,14 @@ function report(failure: unknown): number {
 const controller = new AbortController();
 for (const [signal, code] of Object.entries(SIGNAL_EXITS)) process.once(signal, () => controller.abort(code));
 
-dispatch(process.argv.slice(2), controller.signal).catch((failure: unknown) => {
-  // Exits at once, since standard input may still be open.
-  process.exit(controller.signal.aborted ? (controller.signal.reason as number) : report(failure));
-});
+// Exiting at once saves tearing the heap down, and does not wait for standard input to close.
+void dispatch(process.argv.slice(2), controller.signal)
+  .then(
+    () => process.exitCode,
+    (failure: unknown) =>
+      controller.signal.aborted ? (controller.signal.reason as number) : report(failure),
+  )
+  .then(async (code) => {
+    await outputDrained();
+    process.exit(code);
+  });

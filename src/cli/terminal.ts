@@ -19,19 +19,25 @@ export function toJson(value: unknown): string {
   );
 }
 
+/** Writes that a full pipe has held up, by descriptor. */
+const backlogs = new Map<number, Promise<unknown>>();
+
+export const outputDrained = (): Promise<unknown> => Promise.all(backlogs.values());
+
 export function writeText(descriptor: 1 | 2, text: string): void {
-  const bytes = Buffer.from(text);
-  for (let done = 0; done < bytes.length;) {
-    try {
-      done += builtin('fs').writeSync(descriptor, bytes, done);
-    } catch (error) {
-      const { code } = error as NodeJS.ErrnoException;
-      if (code === 'EPIPE') return;
-      if (code !== 'EAGAIN') throw error;
-      // The pipe is full and does not block. Its stream knows how to wait.
-      return void (descriptor === 1 ? process.stdout : process.stderr).write(bytes.subarray(done));
-    }
+  let bytes = Buffer.from(text);
+  try {
+    while (bytes.length > 0 && !backlogs.has(descriptor))
+      bytes = bytes.subarray(builtin('fs').writeSync(descriptor, bytes));
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    if (code === 'EPIPE') return;
+    if (code !== 'EAGAIN') throw error;
   }
+  if (bytes.length === 0) return;
+  // The pipe is full and does not block. Its stream knows how to wait.
+  const stream = descriptor === 1 ? process.stdout : process.stderr;
+  backlogs.set(descriptor, new Promise((resolve) => stream.once('error', resolve).write(bytes, resolve)));
 }
 
 export const printOutput = (text: string): void => writeText(1, `${text}\n`);

@@ -8,7 +8,7 @@ import { type AudioTrack, checkSoundFormat } from '../pipeline/track.js';
 
 /** How much is looked at to judge where the sound ends. */
 export const END_LOOKAHEAD = 4096;
-const FILE_BATCH_BYTES = 1 << 18;
+const FILE_BATCH_BYTES = 1 << 19;
 const PIPE_BATCH_BYTES = 1 << 15;
 const PCM_PACKET_FRAMES = 1024;
 

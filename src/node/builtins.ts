@@ -3,7 +3,6 @@
 import { createRequire } from 'node:module';
 
 interface Builtins {
-  crypto: typeof import('node:crypto');
   fs: typeof import('node:fs');
   os: typeof import('node:os');
   path: typeof import('node:path');
@@ -11,6 +10,7 @@ interface Builtins {
   tty: typeof import('node:tty');
   url: typeof import('node:url');
   util: typeof import('node:util');
+  v8: typeof import('node:v8');
   worker_threads: typeof import('node:worker_threads');
 }
 

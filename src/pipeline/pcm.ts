@@ -16,7 +16,7 @@ export interface PcmBlock {
 }
 
 /** Frames in a block that our stages make, so that it stays in the L2 cache. They take any length. */
-export const BLOCK_FRAMES = 8192;
+export const BLOCK_FRAMES = 32768;
 
 export const frameCount = (block: PcmBlock): number => block.channels[0].length;
 

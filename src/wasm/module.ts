@@ -1,6 +1,10 @@
-import { instantiate } from '@assemblyscript/loader';
+import { instantiate, instantiateSync } from '@assemblyscript/loader';
 import { SyncframeError } from '../error.js';
 import { type HeapExports, WasmInstance } from './instance.js';
+
+/** Browsers want modules made asynchronously. In Node that is slower, and makes the loader load all of `fetch`. */
+const IS_NODE =
+  (globalThis as { process?: { versions?: { node?: string } } }).process?.versions?.node !== undefined;
 
 type Base64Decoders = {
   Buffer?: { from(text: string, encoding: 'base64'): Uint8Array<ArrayBuffer> };
@@ -36,7 +40,8 @@ export class WasmModule<Exports> {
   compile(): Promise<WebAssembly.Module> {
     this.#compiled ??= (async () => {
       try {
-        return await WebAssembly.compile(fromBase64(this.base64));
+        const bytes = fromBase64(this.base64);
+        return IS_NODE ? new WebAssembly.Module(bytes) : await WebAssembly.compile(bytes);
       } catch (cause) {
         throw explainCompileFailure(cause);
       }
@@ -57,7 +62,7 @@ export class WasmModule<Exports> {
   async #instantiate(): Promise<WasmInstance<Exports>> {
     const module = await this.compile();
     try {
-      const { instance } = await instantiate(module, { ...this.imports });
+      const { instance } = await (IS_NODE ? instantiateSync : instantiate)(module, { ...this.imports });
       return new WasmInstance(instance.exports as unknown as Exports & HeapExports);
     } catch (cause) {
       throw new SyncframeError('limit', 'no WebAssembly memory is left. Run fewer jobs at once.', { cause });

@@ -14,7 +14,7 @@ import { type Slot, slotsOf } from './layout.js';
 
 /** `Status` and its flags, from assembly/aac/decoder/state.ts. */
 const [PREDICTION, COUPLING, FAILURE, HAS_SBR, HAS_SECOND_CHANNEL] = [2, 3, 0x0f, 0x10, 0x20];
-const PACKETS_IN_BLOCK = 16;
+const PACKETS_IN_BLOCK = 32;
 
 /** Audio object types, ISO/IEC 14496-3 Table 1.17. */
 const PROFILES: Record<number, string> = {

@@ -59,9 +59,6 @@ export function chooseSettings(format: PcmFormat, { bitrate: asked, quality }: E
     bitrate,
     bandwidth: richness >= 96 ? 22000 : Math.min(19900, 3000 * Math.sqrt(richness)),
     noiseHertz: richness < 48 ? 4000 : Infinity,
-    price:
-      quality === undefined
-        ? -7.5 - 2.4 * Math.log2(richness / 64)
-        : -7.4 - 0.45 * (quality - 5) - 0.035 * (quality - 5) ** 2,
+    price: quality === undefined ? -7.5 - 2.4 * Math.log2(richness / 64) : -7.5 - 0.7 * (quality - 5),
   };
 }

@@ -1,16 +1,33 @@
-import { concat, fourcc, u24, u32, u64, u8 } from '../../bitstream/fields.js';
+import { fourcc, u24, u32, u64, u8 } from '../../bitstream/fields.js';
 
-/** ISO/IEC 14496-12 §4.2. */
-export function box(type: string, fields: readonly Uint8Array[]): Uint8Array {
-  return concat([u32(fields.reduce((size, field) => size + field.length, 8)), fourcc(type), ...fields]);
+/** A box keeps its fields apart until it is serialised, so that a large table is copied once. */
+export interface WrittenBox {
+  readonly length: number;
+  readonly fields: readonly Field[];
 }
 
-export const fullBox = (
-  type: string,
-  version: number,
-  flags: number,
-  fields: readonly Uint8Array[],
-): Uint8Array => box(type, [u8(version), u24(flags), ...fields]);
+export type Field = Uint8Array | WrittenBox;
+
+/** ISO/IEC 14496-12 §4.2. */
+export function box(type: string, fields: readonly Field[]): WrittenBox {
+  const length = fields.reduce((size, field) => size + field.length, 8);
+  return { length, fields: [u32(length), fourcc(type), ...fields] };
+}
+
+export const fullBox = (type: string, version: number, flags: number, fields: readonly Field[]): WrittenBox =>
+  box(type, [u8(version), u24(flags), ...fields]);
+
+export function serialise(...fields: readonly Field[]): Uint8Array {
+  const bytes = new Uint8Array(fields.reduce((size, field) => size + field.length, 0));
+  let at = 0;
+  const place = (field: Field): void => {
+    if ('fields' in field) return field.fields.forEach(place);
+    bytes.set(field, at);
+    at += field.length;
+  };
+  fields.forEach(place);
+  return bytes;
+}
 
 /** The version of a box whose times are these, and a writer for them. */
 export function timeFields(...times: number[]): { version: number; time(value: number): Uint8Array } {

@@ -2,7 +2,7 @@
 import { bits, concat, fourcc, u16, u24, u32, u8, zeros } from '../../bitstream/fields.js';
 import { parseOpusHead } from '../../bitstream/opus.js';
 import type { AudioTrack } from '../../pipeline/track.js';
-import { box, fullBox } from './box.js';
+import { box, type Field, fullBox } from './box.js';
 import { DECODER_CONFIG, DECODER_SPECIFIC_INFO, ES_DESCRIPTOR, SL_CONFIG } from './descriptors.js';
 
 /** What is known of a track's packets once they are written. */
@@ -24,7 +24,7 @@ function descriptor(tag: number, fields: Uint8Array[]): Uint8Array {
 }
 
 /** ESDBox, ISO/IEC 14496-14 §6.7. */
-const esds = (objectType: number, figures: StreamFigures, config?: Uint8Array): Uint8Array =>
+const esds = (objectType: number, figures: StreamFigures, config?: Uint8Array): Field =>
   fullBox('esds', 0, 0, [
     descriptor(ES_DESCRIPTOR, [
       u16(0), // ES_ID
@@ -42,7 +42,7 @@ const esds = (objectType: number, figures: StreamFigures, config?: Uint8Array): 
   ]);
 
 /** AMRSpecificBox, 3GPP TS 26.244 §6.7. */
-const damr = (modeSet: number): Uint8Array =>
+const damr = (modeSet: number): Field =>
   box('damr', [
     fourcc(VENDOR),
     u8(0), // decoder_version
@@ -52,7 +52,7 @@ const damr = (modeSet: number): Uint8Array =>
   ]);
 
 /** OpusSpecificBox, Encapsulation of Opus in ISO Base Media File Format §4.3.2. */
-function dOps(config: Uint8Array | undefined, delay: number): Uint8Array {
+function dOps(config: Uint8Array | undefined, delay: number): Field {
   const { channels, inputSampleRate, outputGain, mappingFamily, mapping } = parseOpusHead(config);
   return box('dOps', [
     u8(0),
@@ -66,7 +66,7 @@ function dOps(config: Uint8Array | undefined, delay: number): Uint8Array {
 }
 
 /** FLACSpecificBox, with STREAMINFO as its one and last block. */
-const dfLa = (streamInfo: Uint8Array): Uint8Array =>
+const dfLa = (streamInfo: Uint8Array): Field =>
   fullBox('dfLa', 0, 0, [
     bits([
       [1, 1],
@@ -79,7 +79,7 @@ const dfLa = (streamInfo: Uint8Array): Uint8Array =>
 function specificBox(
   { codec, config, sampleRate }: AudioTrack,
   figures: StreamFigures,
-): [type: string, box: Uint8Array] {
+): [type: string, box: Field] {
   switch (codec) {
     case 'amr-nb':
       return ['samr', damr(0x81ff)];
@@ -99,7 +99,7 @@ function specificBox(
 }
 
 /** AudioSampleEntry, ISO/IEC 14496-12 §12.2.3. */
-export function sampleEntry(track: AudioTrack, figures: StreamFigures): Uint8Array {
+export function sampleEntry(track: AudioTrack, figures: StreamFigures): Field {
   const [type, specific] = specificBox(track, figures);
   // A rate that does not fit is halved until it does. The codec's own config has the true one.
   let { sampleRate } = track;

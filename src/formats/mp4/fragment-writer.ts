@@ -1,8 +1,8 @@
 // MovieFragmentBox, ISO/IEC 14496-12 §8.8.
-import { concat, fourcc, u32, u64 } from '../../bitstream/fields.js';
+import { fourcc, u32, u64 } from '../../bitstream/fields.js';
 import type { OutputBuffer } from '../../io/output-buffer.js';
 import { type PacketBatch, payloadSize } from '../../pipeline/packets.js';
-import { box, fullBox, u32Table } from './box.js';
+import { box, type Field, fullBox, u32Table, serialise } from './box.js';
 import { moov } from './movie-boxes.js';
 import { rollDistance, sbgp } from './table-boxes.js';
 import type { WrittenTrack } from './written-track.js';
@@ -14,7 +14,7 @@ const HAS_DURATIONS_AND_SIZES = 0x300;
 const bytesIn = (batches: readonly PacketBatch[]): number =>
   batches.reduce((sum, batch) => sum + payloadSize(batch), 0);
 
-function traf(written: WrittenTrack, batches: readonly PacketBatch[], dataOffset: number): Uint8Array {
+function traf(written: WrittenTrack, batches: readonly PacketBatch[], dataOffset: number): Field {
   const { end = Infinity, firstTime = 0 } = written;
   const rows: number[] = [];
   for (const { count, time, duration, size } of batches) {
@@ -41,15 +41,15 @@ export class FragmentWriter {
   constructor(
     private readonly output: OutputBuffer,
     private readonly tracks: readonly WrittenTrack[],
-    private readonly userData: Uint8Array,
+    private readonly userData: Field,
   ) {}
 
   /** Writes each track's packets of one period as a fragment. */
   async write(period: readonly (readonly PacketBatch[])[]): Promise<void> {
     // The header waits for the first packets, whose times tell the delay.
     period.forEach((batches, index) => (this.tracks[index].firstTime ??= batches[0]?.time[0] ?? 0));
-    if (this.#sequence++ === 0) await this.output.write(moov(this.tracks, this.userData));
-    const moof = (firstOffset: number): Uint8Array =>
+    if (this.#sequence++ === 0) await this.output.write(serialise(moov(this.tracks, this.userData)));
+    const moof = (firstOffset: number): Field =>
       box('moof', [
         fullBox('mfhd', 0, 0, [u32(this.#sequence)]),
         ...period.flatMap((batches, index) =>
@@ -59,12 +59,12 @@ export class FragmentWriter {
         ),
       ]);
     await this.output.write(
-      concat([moof(moof(0).length + 8), u32(8 + bytesIn(period.flat())), fourcc('mdat')]),
+      serialise(moof(moof(0).length + 8), u32(8 + bytesIn(period.flat())), fourcc('mdat')),
     );
     for (const batch of period.flat()) await this.output.writePackets(batch);
   }
 
   async finish(): Promise<void> {
-    if (this.#sequence === 0) await this.output.write(moov(this.tracks, this.userData));
+    if (this.#sequence === 0) await this.output.write(serialise(moov(this.tracks, this.userData)));
   }
 }

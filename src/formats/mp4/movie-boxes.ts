@@ -2,7 +2,7 @@
 // always gives the same bytes.
 import { bits, fourcc, u16, u32, utf8, zeros } from '../../bitstream/fields.js';
 import { rescale } from '../../pipeline/time.js';
-import { box, fullBox, timeFields, u32Table } from './box.js';
+import { box, type Field, fullBox, timeFields, u32Table } from './box.js';
 import { stbl } from './table-boxes.js';
 import type { WrittenTrack } from './written-track.js';
 
@@ -18,12 +18,12 @@ const BRANDS: Record<string, string[]> = {
   '3gp': ['3gp6', 'isom', 'iso2'],
 };
 
-export function ftyp(flavour: string, fragmented: boolean): Uint8Array {
+export function ftyp(flavour: string, fragmented: boolean): Field {
   const brands = fragmented ? [...BRANDS[flavour], 'iso6'] : BRANDS[flavour];
   return box('ftyp', [fourcc(brands[0]), u32(0x200), ...brands.map(fourcc)]);
 }
 
-function mvhd(timescale: number, duration: number, nextTrackId: number): Uint8Array {
+function mvhd(timescale: number, duration: number, nextTrackId: number): Field {
   const { version, time } = timeFields(duration);
   return fullBox('mvhd', version, 0, [
     time(0), // creation_time
@@ -39,7 +39,7 @@ function mvhd(timescale: number, duration: number, nextTrackId: number): Uint8Ar
   ]);
 }
 
-function tkhd(id: number, duration: number, enabled: boolean): Uint8Array {
+function tkhd(id: number, duration: number, enabled: boolean): Field {
   const { version, time } = timeFields(duration);
   return fullBox('tkhd', version, TRACK_IN_MOVIE | (enabled ? TRACK_ENABLED : 0), [
     time(0), // creation_time
@@ -58,7 +58,7 @@ function tkhd(id: number, duration: number, enabled: boolean): Uint8Array {
 }
 
 /** Each entry is `[segment_duration, media_time]`. */
-function elst(entries: readonly (readonly [number, number])[]): Uint8Array {
+function elst(entries: readonly (readonly [number, number])[]): Field {
   const { version, time } = timeFields(...entries.flat());
   return fullBox('elst', version, 0, [
     u32(entries.length),
@@ -66,7 +66,7 @@ function elst(entries: readonly (readonly [number, number])[]): Uint8Array {
   ]);
 }
 
-function mdhd(timescale: number, duration: number, language = ''): Uint8Array {
+function mdhd(timescale: number, duration: number, language = ''): Field {
   const { version, time } = timeFields(duration);
   const letters = [...(/^[a-z]{3}$/.test(language) ? language : 'und')];
   return fullBox('mdhd', version, 0, [
@@ -79,12 +79,12 @@ function mdhd(timescale: number, duration: number, language = ''): Uint8Array {
   ]);
 }
 
-export const hdlr = (handler: string, manufacturer = '\0\0\0\0', name = ''): Uint8Array =>
+export const hdlr = (handler: string, manufacturer = '\0\0\0\0', name = ''): Field =>
   fullBox('hdlr', 0, 0, [u32(0), fourcc(handler), fourcc(manufacturer), zeros(8), utf8(`${name}\0`)]);
 
-const dinf = (): Uint8Array => box('dinf', [fullBox('dref', 0, 0, [u32(1), fullBox('url ', 0, 1, [])])]);
+const dinf = (): Field => box('dinf', [fullBox('dref', 0, 0, [u32(1), fullBox('url ', 0, 1, [])])]);
 
-function mdia(written: WrittenTrack, base: number): Uint8Array {
+function mdia(written: WrittenTrack, base: number): Field {
   const { track, durationRuns } = written;
   const duration = durationRuns.reduce(
     (sum, value, index) => (index % 2 ? sum + value * durationRuns[index - 1] : sum),
@@ -98,15 +98,15 @@ function mdia(written: WrittenTrack, base: number): Uint8Array {
 }
 
 /** TrackExtendsBox: every fragment states its own durations and sizes. */
-const trex = (id: number): Uint8Array => fullBox('trex', 0, 0, [u32(id), u32(1), zeros(12)]);
+const trex = (id: number): Field => fullBox('trex', 0, 0, [u32(id), u32(1), zeros(12)]);
 
-function mehd(duration: number): Uint8Array {
+function mehd(duration: number): Field {
   const { version, time } = timeFields(duration);
   return fullBox('mehd', version, 0, [time(duration)]);
 }
 
 /** `base` is where the media data starts in the file; `undefined` if fragments follow instead. */
-export function moov(tracks: readonly WrittenTrack[], userData: Uint8Array, base?: number): Uint8Array {
+export function moov(tracks: readonly WrittenTrack[], userData: Field, base?: number): Field {
   // The movie counts in its finest track's ticks, so that an edit is exact to the sample.
   const timescale = Math.max(...tracks.map(({ track }) => track.timescale));
   const inMovie = ({ track }: WrittenTrack, ticks = 0): number => rescale(ticks, track.timescale, timescale);

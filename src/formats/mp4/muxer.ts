@@ -7,6 +7,7 @@ import type { OutputFormat, TargetOptions } from '../../pipeline/plugins.js';
 import type { MediaTarget } from '../../pipeline/stages.js';
 import type { Track } from '../../pipeline/track.js';
 import { Interleaver } from '../interleaver.js';
+import { serialise } from './box.js';
 import { FragmentWriter } from './fragment-writer.js';
 import { ftyp } from './movie-boxes.js';
 import { ProgressiveWriter } from './progressive-writer.js';
@@ -81,7 +82,7 @@ export class Mp4Muxer implements MediaTarget {
     );
     const fragmented = this.options.fragmented || !(output.insertable || (output.seekable && canReserve));
     const userData = udta(this.options.tags ?? {}, this.context);
-    await output.write(ftyp(this.format.name, fragmented));
+    await output.write(serialise(ftyp(this.format.name, fragmented)));
     if (fragmented) return (this.#writer = new FragmentWriter(output, tracks, userData));
     const writer = new ProgressiveWriter(output, tracks, userData, this.context);
     await writer.begin();

@@ -1,8 +1,9 @@
-import { concat, fourcc, u32, u64, zeros } from '../../bitstream/fields.js';
+import { amrVariant } from '../../bitstream/amr.js';
+import { fourcc, u32, u64, zeros } from '../../bitstream/fields.js';
 import type { OutputBuffer } from '../../io/output-buffer.js';
 import type { JobContext } from '../../pipeline/context.js';
 import type { PacketBatch } from '../../pipeline/packets.js';
-import { box } from './box.js';
+import { box, type Field, serialise } from './box.js';
 import { moov } from './movie-boxes.js';
 import type { WrittenTrack } from './written-track.js';
 
@@ -14,8 +15,7 @@ const TRACK_SLACK = 128;
 const CHUNK_BYTES = 4;
 const SMALLEST_BOX = 8;
 
-const free = (size: number): Uint8Array =>
-  size === 0 ? zeros(0) : box('free', [zeros(size - SMALLEST_BOX)]);
+const free = (size: number): Field => (size === 0 ? zeros(0) : box('free', [zeros(size - SMALLEST_BOX)]));
 
 /** An MP4 with one `moov`, which goes in front: into space reserved for it, else by moving the media. */
 export class ProgressiveWriter {
@@ -25,14 +25,14 @@ export class ProgressiveWriter {
   constructor(
     private readonly output: OutputBuffer,
     private readonly tracks: readonly WrittenTrack[],
-    private readonly userData: Uint8Array,
+    private readonly userData: Field,
     private readonly context: JobContext,
   ) {}
 
   async begin(): Promise<void> {
     this.#moovStart = this.output.position;
     this.#reserved = this.#expectedSize();
-    await this.output.write(concat([free(this.#reserved), this.#mdatHeader(0)]));
+    await this.output.write(serialise(free(this.#reserved), this.#mdatHeader(0)));
   }
 
   /** Writes each track's packets of one period. */
@@ -52,10 +52,10 @@ export class ProgressiveWriter {
     let header = moov(this.tracks, this.userData, this.#mediaStart);
     const spare = this.#reserved - header.length;
     if (spare === 0 || spare >= SMALLEST_BOX)
-      return output.patch(this.#moovStart, concat([header, free(spare)]));
+      return output.patch(this.#moovStart, serialise(header, free(spare)));
     if (!output.insertable) {
       this.context.warn("its 'moov' box outgrew the space reserved for it, and was written last.");
-      return output.write(header);
+      return output.write(serialise(header));
     }
     // Moving the media changes the offsets, which may change the size again.
     const padding = spare > 0 ? SMALLEST_BOX : 0;
@@ -64,7 +64,7 @@ export class ProgressiveWriter {
       header = moov(this.tracks, this.userData, this.#moovStart + length + padding + MDAT_HEADER);
     }
     await output.insert(this.#moovStart, zeros(header.length + padding - this.#reserved));
-    await output.patch(this.#moovStart, concat([header, free(padding)]));
+    await output.patch(this.#moovStart, serialise(header, free(padding)));
   }
 
   get #mediaStart(): number {
@@ -72,8 +72,8 @@ export class ProgressiveWriter {
   }
 
   #mdatHeader(bytes: number): Uint8Array {
-    if (bytes + 8 > 0xffffffff) return concat([u32(1), fourcc('mdat'), u64(bytes + MDAT_HEADER)]);
-    return concat([free(SMALLEST_BOX), u32(bytes + 8), fourcc('mdat')]);
+    if (bytes + 8 > 0xffffffff) return serialise(u32(1), fourcc('mdat'), u64(bytes + MDAT_HEADER));
+    return serialise(free(SMALLEST_BOX), u32(bytes + 8), fourcc('mdat'));
   }
 
   /** 0 if a length is unknown. */
@@ -84,9 +84,12 @@ export class ProgressiveWriter {
       if (packetCount === undefined || duration === undefined) return 0;
       // Between other tracks, chunks differ in length, and each may need an entry in `stsc`.
       const chunkBytes = CHUNK_BYTES + (this.tracks.length > 1 ? 12 : 0);
+      // AMR whose bitrate is exactly one mode's has packets of one size, and so no table of them.
+      const amr = amrVariant(track.codec);
+      const isUniform = amr?.frameSizes.some((bytes) => bytes > 1 && track.bitrate === bytes * 8 * 50);
       size +=
         TRACK_SLACK +
-        4 * packetCount +
+        (isUniform ? 0 : 4 * packetCount) +
         chunkBytes * Math.ceil(Math.min(packetCount, duration / timescale + 3));
     }
     return size;

@@ -1,36 +1,27 @@
 // SampleTableBox and its children, ISO/IEC 14496-12 §8.5 to §8.9.
 import { concat, fourcc, u16, u32, u64 } from '../../bitstream/fields.js';
 import type { AudioTrack } from '../../pipeline/track.js';
-import { box, fullBox, u32Table } from './box.js';
+import { box, type Field, fullBox, u32Table } from './box.js';
 import { sampleEntry } from './entry-boxes.js';
 import type { WrittenTrack } from './written-track.js';
 
-const table = (type: string, width: number, values: ArrayLike<number>): Uint8Array =>
+const table = (type: string, width: number, values: ArrayLike<number>): Field =>
   fullBox(type, 0, 0, [u32(values.length / width), u32Table(values)]);
 
-function stsc(chunkCounts: readonly number[]): Uint8Array {
+function stsc(chunkCounts: readonly number[]): Field {
   const runs: number[] = [];
   chunkCounts.forEach((count, index) => count !== chunkCounts[index - 1] && runs.push(index + 1, count, 1));
   return table('stsc', 3, runs);
 }
 
-function stsz({ sizes, figures, track }: WrittenTrack): Uint8Array {
+function stsz({ sizes, commonSize }: WrittenTrack): Field {
   // A constant size of 1 means something else to QuickTime.
-  const isConstant = track.codec.startsWith('amr') && figures.largestPacket > 1 && isUniform(sizes);
-  return fullBox(
-    'stsz',
-    0,
-    0,
-    isConstant ? [u32(sizes[0]), u32(sizes.length)] : [u32(0), u32(sizes.length), u32Table(sizes)],
-  );
+  const fields =
+    commonSize > 1 ? [u32(commonSize), u32(sizes.length)] : [u32(0), u32(sizes.length), u32Table(sizes)];
+  return fullBox('stsz', 0, 0, fields);
 }
 
-function isUniform(values: Uint32Array): boolean {
-  for (let i = 1; i < values.length; i++) if (values[i] !== values[0]) return false;
-  return true;
-}
-
-function chunkOffsets(positions: readonly number[], base: number): Uint8Array {
+function chunkOffsets(positions: readonly number[], base: number): Field {
   const offsets = positions.map((position) => base + position);
   if ((offsets.at(-1) ?? 0) <= 0xffffffff) return table('stco', 1, offsets);
   return fullBox('co64', 0, 0, [u32(offsets.length), concat(offsets.map(u64))]);
@@ -42,10 +33,10 @@ export function rollDistance({ codec }: AudioTrack, packetTicks = 960): number {
 }
 
 /** SampleToGroupBox: every sample is in the first `roll` group. */
-export const sbgp = (samples: number): Uint8Array =>
+export const sbgp = (samples: number): Field =>
   fullBox('sbgp', 0, 0, [fourcc('roll'), u32(1), u32(samples), u32(1)]);
 
-const sgpd = (distance: number): Uint8Array =>
+const sgpd = (distance: number): Field =>
   fullBox('sgpd', 1, 0, [
     fourcc('roll'),
     u32(2), // default_length
@@ -54,7 +45,7 @@ const sgpd = (distance: number): Uint8Array =>
   ]);
 
 /** `base` is where the media data starts in the file. */
-export function stbl(written: WrittenTrack, base: number): Uint8Array {
+export function stbl(written: WrittenTrack, base: number): Field {
   const distance = rollDistance(written.track, written.durationRuns[1]);
   return box('stbl', [
     fullBox('stsd', 0, 0, [u32(1), sampleEntry(written.track, written.figures)]),

@@ -2,17 +2,17 @@ import { concat, u16, u32, u64, u8, utf8, zeros } from '../../bitstream/fields.j
 import type { JobContext } from '../../pipeline/context.js';
 import type { Chapter, Tags } from '../../pipeline/tags.js';
 import { namedFields } from '../tags/fields.js';
-import { box, fullBox } from './box.js';
+import { box, type Field, fullBox } from './box.js';
 import { hdlr } from './movie-boxes.js';
 import { CHAPTER_TIMESCALE, DATA_TYPES, ITEM_NAMES } from './tag-names.js';
 
 const ENGLISH = 0x15c7;
 const MOST_CHAPTERS = 255;
 
-const data = (type: number, value: Uint8Array): Uint8Array => fullBox('data', 0, type, [u32(0), value]);
+const data = (type: number, value: Uint8Array): Field => fullBox('data', 0, type, [u32(0), value]);
 
 /** `3` or `3/12`. Anything else, such as a record's `A1`, goes in a free-form item. */
-function numberItem(type: string, freeName: string, text: string | undefined): Uint8Array[] {
+function numberItem(type: string, freeName: string, text: string | undefined): Field[] {
   if (!text) return [];
   const [, number, total = 0] = /^\s*(\d{1,4})\s*(?:\/\s*(\d{1,4}))?\s*$/.exec(text) ?? [];
   if (+number > 0)
@@ -38,7 +38,7 @@ function shortText(text: string): Uint8Array[] {
 }
 
 /** Nero's chapter list. */
-const chpl = (chapters: readonly Chapter[]): Uint8Array =>
+const chpl = (chapters: readonly Chapter[]): Field =>
   fullBox('chpl', 1, 0, [
     u32(0),
     u8(chapters.length),
@@ -49,7 +49,7 @@ const chpl = (chapters: readonly Chapter[]): Uint8Array =>
   ]);
 
 /** UserDataBox; no bytes if there are no tags. */
-export function udta(tags: Tags, context: JobContext): Uint8Array {
+export function udta(tags: Tags, context: JobContext): Field {
   const { cover, location, chapters = [] } = tags;
   const coverType = cover && (DATA_TYPES as Record<string, number | undefined>)[cover.mimeType];
   if (cover && !coverType) context.warn(`MP4 has no place for a cover of type ${cover.mimeType}.`);

@@ -35,6 +35,11 @@ export class WrittenTrack {
     return this.#sizes.subarray(0, this.count);
   }
 
+  /** The size of every packet, if they all have one; else 0. */
+  get commonSize(): number {
+    return this.#bytes === this.count * this.#largestPacket ? this.#largestPacket : 0;
+  }
+
   /** Ticks before the first presented sample. */
   get delay(): number {
     return Math.max(0, -(this.firstTime ?? 0));
