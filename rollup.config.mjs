@@ -1,5 +1,6 @@
 import { rmSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
+import { basename, dirname } from 'node:path';
 import { nodeResolve } from '@rollup/plugin-node-resolve';
 import { transform } from 'esbuild';
 import manifest from './package.json' with { type: 'json' };
@@ -26,6 +27,9 @@ const typescript = () => ({
 
 const commonJsFolder = () => ({
   name: 'commonjs-folder',
+  // Libraries are ES modules, which Node 20 cannot `require`.
+  renderDynamicImport: ({ targetModuleId }) =>
+    isLibrary(targetModuleId) ? { left: 'import(', right: ')' } : null,
   generateBundle() {
     this.emitFile({ type: 'asset', fileName: 'package.json', source: '{ "type": "commonjs" }\n' });
   },
@@ -44,7 +48,13 @@ const shared = {
 
 rmSync('dist', { recursive: true, force: true });
 
-const output = { chunkFileNames: '[name]-[hash:6].js', generatedCode: 'es2015' };
+/** `mp4-source.js` rather than `source.js`. All are in one folder, where `worker.js` is found from any. */
+function chunkFileNames({ facadeModuleId, moduleIds, name }) {
+  const id = facadeModuleId ?? moduleIds.at(-1);
+  return id.endsWith('.ts') ? `${basename(dirname(id))}-${name}.js` : `${name}.js`;
+}
+
+const output = { chunkFileNames, generatedCode: 'es2015' };
 
 export default [
   {

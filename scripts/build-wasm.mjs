@@ -23,9 +23,11 @@ function isStale(name) {
   return WebAssembly.Module.customSections(new WebAssembly.Module(readFileSync(outFile)), 'name').length > 0;
 }
 
-const AMR_SCRIPT = 'scripts/build-amr.mjs';
-const amrIsStale =
-  !existsSync('build/amr-wb.wasm') || statSync('build/amr-wb.wasm').mtimeMs < statSync(AMR_SCRIPT).mtimeMs;
+const LIBRARY_SCRIPT = 'scripts/build-libraries.mjs';
+const librariesBuilt = statSync('build/amr-encoder.js', { throwIfNoEntry: false })?.mtimeMs ?? 0;
+const librariesAreStale = [LIBRARY_SCRIPT, 'scripts/opencore.mjs', 'package.json'].some(
+  (file) => statSync(file).mtimeMs > librariesBuilt,
+);
 const names =
   positionals.length > 0 ? positionals : Object.keys(targets).filter((name) => values.debug || isStale(name));
 const queue = [
@@ -36,7 +38,7 @@ const queue = [
     name,
     ...(values.debug ? ['--debug'] : []),
   ]),
-  ...(amrIsStale ? [[AMR_SCRIPT]] : []),
+  ...(librariesAreStale ? [[LIBRARY_SCRIPT]] : []),
 ];
 mkdirSync('build', { recursive: true });
 

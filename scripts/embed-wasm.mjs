@@ -1,15 +1,15 @@
 import { readFileSync } from 'node:fs';
 
-const PREFIX = 'wasm:';
+const built = (name) => new URL(`../build/${name}`, import.meta.url);
 
-/** A Rollup and Vite plugin: `import base64 from 'wasm:dsp'` embeds build/dsp.wasm. */
+/** A Rollup and Vite plugin: `wasm:dsp` is build/dsp.wasm as base64, and `library:NAME` is build/NAME.js. */
 export const embedWasm = () => ({
   name: 'embed-wasm',
   enforce: 'pre',
-  resolveId: (id) => (id.startsWith(PREFIX) ? `\0${id}` : null),
+  resolveId: (id) => (/^(wasm|library):/.test(id) ? `\0${id}` : null),
   load(id) {
-    if (!id.startsWith(`\0${PREFIX}`)) return null;
-    const file = new URL(`../build/${id.slice(PREFIX.length + 1)}.wasm`, import.meta.url);
-    return `export default '${readFileSync(file, 'base64')}';`;
+    const [kind, name] = id.split(':');
+    if (kind === '\0library') return readFileSync(built(`${name}.js`), 'utf8');
+    return kind === '\0wasm' ? `export default '${readFileSync(built(`${name}.wasm`), 'base64')}';` : null;
   },
 });

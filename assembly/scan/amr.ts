@@ -1,4 +1,3 @@
-import { scanFrames } from './scanner';
 import { Scan } from './state';
 
 /** Bytes by frame type, 0 if reserved: narrowband (3GPP TS 26.101 Table 1a), then wideband (TS 26.201). */
@@ -18,8 +17,6 @@ const GOOD_QUALITY = 0x04;
 
 const NARROWBAND_MAGIC: u64 = 0x0a524d412123; // #!AMR\n
 const WIDEBAND_MAGIC: u64 = 0x42572d524d412123; // #!AMR-WB
-
-let windowEnd: usize = 0;
 
 /**
  * The storage format of RFC 4867 §5. The methods are described in scanner.ts. `spare` is 16 in a wideband
@@ -111,12 +108,7 @@ export class AmrFraming extends Scan {
    */
   private oddFrameSize(at: usize, size: usize): usize {
     const header = load<u8>(at);
-    if (header == 0) return load<u64>(at, 1) || windowEnd - at <= UNFILLED_BYTES ? size : 0;
+    if (header == 0) return load<u64>(at, 1) || this.windowEnd - at <= UNFILLED_BYTES ? size : 0;
     return (header & 0x07) == GOOD_QUALITY ? size : 0;
   }
-}
-
-export function scanAmr(scan: usize, data: usize, length: usize, last: bool): void {
-  windowEnd = data + length;
-  scanFrames(changetype<AmrFraming>(scan), data, length, last);
 }

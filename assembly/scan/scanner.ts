@@ -84,7 +84,7 @@ function judge<F extends Scan>(framing: F, at: usize, size: usize, end: usize): 
  * are the `last` of the file, `length` is more than the framing's lookahead.
  */
 export function scanFrames<F extends Scan>(framing: F, data: usize, length: usize, last: bool): void {
-  const end = data + length;
+  const end = (framing.windowEnd = data + length);
   const limit = last ? end : end - framing.lookahead();
   const rowsEnd = (<usize>framing.capacity) << 2;
   const offsets = framing.offsets;
@@ -98,7 +98,12 @@ export function scanFrames<F extends Scan>(framing: F, data: usize, length: usiz
 
   while (at < limit && row < rowsEnd) {
     const size = sizeAt(framing, at, end);
-    const steady = size && framing.locked && framing.familiar(at) && sizeAt(framing, at + size, end);
+    const steady =
+      size &&
+      framing.locked &&
+      framing.familiar(at) &&
+      sizeAt(framing, at + size, end) &&
+      !framing.markerSize(at, end);
     if (!steady || !framing.signature) {
       const skippable = skippableSize(framing, at, end);
       if (skippable) {

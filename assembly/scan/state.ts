@@ -25,4 +25,7 @@ export class Scan {
   cutBytes: u32;
   payloadBytes: u32;
   totalSamples: u32;
+
+  /** Where the window being scanned ends. */
+  windowEnd: usize;
 }

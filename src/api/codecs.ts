@@ -8,8 +8,6 @@ import type { EncodingOptions, Plugins } from './options.js';
 
 /** What people call the codecs that we can only name. */
 const LABELS: Record<string, string> = {
-  ac3: 'AC-3 (Dolby Digital)',
-  eac3: 'E-AC-3 (Dolby Digital Plus)',
   ac4: 'Dolby AC-4',
   truehd: 'Dolby TrueHD',
   dts: 'DTS',

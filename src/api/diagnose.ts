@@ -38,28 +38,33 @@ const NOT_SOUND: readonly (readonly [RegExp, string])[] = [
   [/^\s*"?[\w+/-]{40}[\w+/\r\n=-]*"?\s*$/, 'base64 text. Decode it to bytes first'],
   [/^(\xff\xd8\xff|\x89PNG|GIF8|RIFF....WEBP)/s, 'a picture, not audio'],
   [/^%PDF/, 'a PDF document, not audio'],
-  [/^(PK[^ -~]{2}|Rar!|7z\xbc\xaf|[^ -~]\x8b)/, 'a compressed archive, not audio. Unpack it first'],
+  [/^(PK[^ -~]{2}|Rar!|7z\xbc\xaf|[^ -~]\x8b[^ -~]\0)/, 'a compressed archive, not audio. Unpack it first'],
   [/^\0+$/, 'only zeros at its start. It may never have been written, or not fully downloaded'],
   [/^[\t\n\r -~]+$/, 'plain text, not audio'],
 ];
 
-/** Says what a file is that no format recognised, from its first bytes after any tags. */
-export function diagnose(head: Uint8Array, hadTags: boolean): SyncframeError {
-  if (head.length === 0) {
-    return new SyncframeError(
-      'unknown-format',
-      hadTags ? 'it holds an ID3 tag and no audio.' : 'it is empty (0 bytes).',
-    );
-  }
+/** These may only be junk in front of frames of sound, such as padding, a stray cover or a server's notice. */
+const MAY_BE_JUNK = /^(only zeros|a picture|plain text|an HTML page|XML|JSON)/;
+
+/** Says what a file is that no signature matched, from its first bytes after any tags. */
+export function diagnose(head: Uint8Array, hadTags: boolean): { error: SyncframeError; isSure: boolean } {
+  const unknown = (message: string, isSure: boolean): ReturnType<typeof diagnose> => ({
+    error: new SyncframeError('unknown-format', message),
+    isSure,
+  });
+  if (head.length === 0)
+    return unknown(hadTags ? 'it holds an ID3 tag and no audio.' : 'it is empty (0 bytes).', true);
   const start = latin1(head, 0, 2048);
-  const foreign = FOREIGN_SOUND.find(([pattern]) => pattern.test(start));
-  if (foreign) return new SyncframeError('unsupported', `it is ${foreign[1]}, which syncframe cannot read.`);
+  const foreign = FOREIGN_SOUND.find(([pattern]) => pattern.test(start))?.[1];
+  // A capture that starts mid-frame matches a signature of two bytes now and then.
+  if (foreign)
+    return {
+      error: new SyncframeError('unsupported', `it is ${foreign}, which syncframe cannot read.`),
+      isSure: !/^a raw|LATM/.test(foreign),
+    };
   const text = start.replace(/^\xef\xbb\xbf/, '');
-  const other = NOT_SOUND.find(([pattern]) => pattern.test(text));
-  if (other) return new SyncframeError('unknown-format', `it is ${other[1]}.`);
+  const other = NOT_SOUND.find(([pattern]) => pattern.test(text))?.[1];
+  if (other) return unknown(`it is ${other}.`, !MAY_BE_JUNK.test(other));
   const bytes = Array.from(head.subarray(0, 8), (byte) => byte.toString(16).padStart(2, '0')).join(' ');
-  return new SyncframeError(
-    'unknown-format',
-    `it is in no format that syncframe knows. It starts with ${bytes}.`,
-  );
+  return unknown(`it is in no format that syncframe knows. It starts with ${bytes}.`, false);
 }

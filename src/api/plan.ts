@@ -98,7 +98,7 @@ function planAudio(
     throw new SyncframeError('unsupported', `it cannot be copied, because ${obstacle}.`);
 
   const canEncode = findCodec(codec, 'createEncoder', options) !== undefined;
-  const inexact = isCut(options, track) && !format.statesTrim && !pcmLayout(track.codec);
+  const inexact = isCut(options, track) && !format.statesTrim?.(track) && !pcmLayout(track.codec);
   const formatIsDemanded = options.sampleRate !== undefined || options.channels !== undefined;
   const mayDiffer = formatIsDemanded && findCodec(track.codec, 'hidesFormat', options)?.hidesFormat!(track);
   const suits = track.codec === codec || sourceFormat === format.kind;

@@ -9,12 +9,14 @@ import { unlessAborted } from '../pipeline/pacing.js';
 import type { InputFormat } from '../pipeline/plugins.js';
 import type { MediaSource } from '../pipeline/stages.js';
 import type { Track } from '../pipeline/track.js';
-import { INPUT_FORMATS } from './builtins.js';
+import { FRAME_FORMATS, SIGNED_FORMATS } from './builtins.js';
 import { findCodec } from './codecs.js';
 import type { Plugins, SourceOptions } from './options.js';
 import { openBytes, type Platform } from './platform.js';
 
 const HEAD_BYTES = 1 << 15;
+/** How far frames are searched for. */
+const JUNK_BYTES = 1 << 20;
 
 /** A source of ours. */
 export interface OpenSource extends MediaSource {
@@ -23,6 +25,27 @@ export interface OpenSource extends MediaSource {
   close(): Promise<void>;
   /** @internal Whether reading it twice is cheap. */
   readonly local: boolean;
+}
+
+/** Looks for bare frames: at the start, else after junk, unless the file is known to be something else that holds them. */
+async function findFrames(
+  head: Uint8Array,
+  hadTags: boolean,
+  bytesAt: (offset: number) => Promise<Uint8Array>,
+): Promise<InputFormat> {
+  const recognise = (bytes: Uint8Array): InputFormat | undefined =>
+    FRAME_FORMATS.find((format) => format.recognise(bytes));
+  let found = head[0] === 0xff && head[1] >= 0xe0 ? recognise(head) : undefined;
+  if (found) return found;
+  const { error, isSure } = (await import('./diagnose.js')).diagnose(head, hadTags);
+  for (
+    let offset = 0, bytes;
+    !isSure && !found && offset < JUNK_BYTES && (bytes = await bytesAt(offset)).length > 0;
+    offset += HEAD_BYTES / 2
+  )
+    found = recognise(bytes);
+  if (!found) throw error;
+  return found;
 }
 
 async function detect(input: ByteInput, formats: readonly InputFormat[]): Promise<InputFormat> {
@@ -34,8 +57,9 @@ async function detect(input: ByteInput, formats: readonly InputFormat[]): Promis
   let start = 0;
   for (let size; start < LIMITS.tagBytes && (size = id3v2Size(await bytesAt(start, 10)));) start += size;
   const head = await bytesAt(start, HEAD_BYTES);
-  const format = formats.find((candidate) => candidate.recognise(head));
-  if (!format) throw (await import('./diagnose.js')).diagnose(head, start > 0);
+  const format =
+    formats.find((candidate) => candidate.recognise(head)) ??
+    (await findFrames(head, start > 0, (offset) => bytesAt(start + offset, HEAD_BYTES)));
   input.seek(0);
   return format;
 }
@@ -51,7 +75,7 @@ async function openContainer(bytes: ByteSource, options: SourceOptions): Promise
   const warnings: string[] = [];
   const context: JobContext = { signal, warn: (message) => warnings.push(about(name, message)) };
   const input = new InputBuffer(bytes, signal);
-  const source = await (await detect(input, [...inputFormats, ...INPUT_FORMATS])).open(input, context);
+  const source = await (await detect(input, [...inputFormats, ...SIGNED_FORMATS])).open(input, context);
   if (source.tracks.length > LIMITS.tracks) {
     throw new SyncframeError(
       'limit',

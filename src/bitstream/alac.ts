@@ -36,3 +36,12 @@ export function parseAlacConfig(bytes: Uint8Array = new Uint8Array(0)): AlacConf
     sampleRate: reader.u32(),
   };
 }
+
+/** Samples in the frame at `at`. A short one says so after 19 bits, and states its length after 23. */
+export function alacFrameSamples(data: Uint8Array, at: number, frameLength: number): number {
+  if (!(data[at + 2] & 0x10)) return frameLength;
+  return Math.min(
+    frameLength,
+    (data[at + 3] << 23) | (data[at + 4] << 15) | (data[at + 5] << 7) | (data[at + 6] >> 1),
+  );
+}

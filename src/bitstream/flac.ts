@@ -1,4 +1,5 @@
 import { BitReader } from './bit-reader.js';
+import { bits, concat, zeros } from './fields.js';
 
 export const STREAMINFO_BYTES = 34;
 
@@ -37,3 +38,22 @@ export function flacFrameSamples(data: Uint8Array, at: number): number {
   const stated = at + 4 + Math.max(1, Math.clz32(~(data[at + 4] << 24)));
   return 1 + (code === 6 ? data[stated] : (data[stated] << 8) | data[stated + 1]);
 }
+
+export const writeStreamInfo = (
+  info: StreamInfo,
+  minFrameSize = 0,
+  md5: Uint8Array = zeros(16),
+): Uint8Array =>
+  concat([
+    bits([
+      [info.minBlockSize, 16],
+      [info.maxBlockSize, 16],
+      [minFrameSize, 24],
+      [info.maxFrameSize, 24],
+      [info.sampleRate, 20],
+      [info.channels - 1, 3],
+      [info.bitDepth - 1, 5],
+      [info.totalSamples, 36],
+    ]),
+    md5,
+  ]);

@@ -2,6 +2,7 @@
 import { ByteReader, latin1 } from '../bitstream/byte-reader.js';
 import type { ByteInput } from '../io/bytes.js';
 import { LIMITS } from '../limits.js';
+import { END_LOOKAHEAD } from './block-source.js';
 
 export interface Chunk {
   readonly id: string;
@@ -10,7 +11,7 @@ export interface Chunk {
   readonly size: number;
 }
 
-export const startsChunk = (bytes: Uint8Array, at = 0): boolean =>
+const startsChunk = (bytes: Uint8Array, at = 0): boolean =>
   /^[\w(][\w )/.-]{3}$/.test(latin1(bytes, at, at + 4));
 
 /** The chunk at `position`, which follows a body of `previousSize` bytes. Some writers leave the padding out. */
@@ -32,4 +33,22 @@ export async function chunkAt(
 export function readBody(input: ByteInput, { start, size }: Chunk): Promise<Uint8Array> {
   input.seek(start);
   return input.peek(Math.min(size, LIMITS.tagBytes));
+}
+
+/** Writers that cannot seek leave a size close to 2^31 or 2^32. */
+export const isUnsetSize = (size: number): boolean =>
+  size >= 0xffff0000 || (size >= 0x7fff0000 && size <= 0x80000000);
+
+/** Whether `next` starts with a chunk or a tag. Quiet samples can spell a name, so it takes a likely size too. */
+function startsMetadata(next: Uint8Array): boolean {
+  if (/^\0?(ID3|TAG|APETAGEX|RIFF)/.test(latin1(next, 0, 9))) return true;
+  return [0, 1].some(
+    (at) => startsChunk(next, at) && (next[at + 7] <= 1 || next[at + 4] <= 1) && next[at] !== next[at + 2],
+  );
+}
+
+/** A recorder that is stopped short leaves a size of 0, or the last that it wrote. */
+export function soundContinues(statedBytes: number, next: Uint8Array): boolean {
+  if (next.length === 0 || startsMetadata(next)) return false;
+  return statedBytes === 0 || (next.length === END_LOOKAHEAD && !/^[\0\t\n\r -~]*$/.test(latin1(next)));
 }

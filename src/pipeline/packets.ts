@@ -96,3 +96,11 @@ export function payloadSize({ count, size }: PacketBatch): number {
   for (let i = 0; i < count; i++) total += size[i];
   return total;
 }
+
+/** A view of one packet's bytes. */
+export const packetAt = ({ data, offset, size }: PacketBatch, row: number): Uint8Array =>
+  data.subarray(offset[row], offset[row] + size[row]);
+
+/** The tick after a batch's last packet. It has at least one. */
+export const endOf = ({ count, time, duration }: PacketBatch): number =>
+  time[count - 1] + duration[count - 1];

@@ -33,7 +33,7 @@ export interface OutputFormat {
   /** Whether it holds more than one track. */
   readonly multitrack?: boolean;
   /** Whether it can state where the sound starts and ends inside its packets, so a cut can be copied. */
-  readonly statesTrim?: boolean;
+  statesTrim?(track: Track): boolean;
   /** The codec that `source` becomes when the caller names none. */
   codecFor(source: AudioTrack): string;
   /** Whether it can hold the track's packets as they are. */

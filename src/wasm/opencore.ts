@@ -1,6 +1,6 @@
 import { WasmModule } from './module.js';
 
-/** One of opencore-amr's decoders, as scripts/build-amr.mjs exports it. */
+/** One of opencore-amr's decoders, as scripts/build-libraries.mjs exports it. */
 export interface OpencoreExports {
   initialise(): void;
   create(): number;

@@ -2,8 +2,12 @@ import type { JobContext } from '../../pipeline/context.js';
 import type { Codec } from '../../pipeline/plugins.js';
 import type { AudioTrack } from '../../pipeline/track.js';
 
+/** After a config's first two bytes: syncExtensionType, the SBR object type, and sbrPresentFlag 0. */
+export const NO_SBR = Uint8Array.of(0x56, 0xe5, 0x00);
+
 /** HE-AAC that is not signalled shows only a core at half its rate. */
-const mayHoldSbr = ({ sampleRate }: AudioTrack): boolean => sampleRate <= 24000;
+const mayHoldSbr = ({ sampleRate, config }: AudioTrack): boolean =>
+  sampleRate <= 24000 && config?.subarray(2).join() !== NO_SBR.join();
 /** The object types that signal SBR first. Others can do so in bytes after the core's two. */
 const signalsSbr = ({ config = new Uint8Array(2) }: AudioTrack): boolean =>
   [5, 29].includes(config[0] >> 3) || (config.length > 4 && config[4] >= 0x80);

@@ -1,4 +1,5 @@
 import { AAC_SAMPLE_RATES, writeAacConfig } from '../../bitstream/aac-config.js';
+import { concat } from '../../bitstream/fields.js';
 import type { JobContext } from '../../pipeline/context.js';
 import { type PacketBatch, PacketColumns } from '../../pipeline/packets.js';
 import { frameCount, type PcmBlock, type PcmFormat } from '../../pipeline/pcm.js';
@@ -7,6 +8,7 @@ import { SegmentPool } from '../../pipeline/segment-pool.js';
 import type { Encoder } from '../../pipeline/stages.js';
 import type { AudioTrack } from '../../pipeline/track.js';
 import { aacEncoderModule } from '../../wasm/aac-encoder.js';
+import { NO_SBR } from './codec.js';
 import { CHANNEL_ROWS } from './layout.js';
 import { chooseSettings, fitFormat } from './settings.js';
 
@@ -85,7 +87,8 @@ export class AacEncoder implements Encoder {
       segmentsWorthAThread: WORK_FOR_A_THREAD / channels / capacity,
     });
     this.#segment = new Float32Array(this.#pool.takeBuffer().buffer);
-    const config = writeAacConfig(sampleRate, configuration);
+    // Otherwise some decoders double a low rate, in case SBR turns up.
+    const config = concat([writeAacConfig(sampleRate, configuration), NO_SBR]);
     return {
       type: 'audio',
       codec: 'aac',

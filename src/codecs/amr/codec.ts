@@ -7,4 +7,10 @@ const amrCodec = (name: string): Codec => ({
   createDecoder: async () => new (await import('./decoder.js')).AmrDecoder(),
 });
 
-export const amrCodecs: readonly Codec[] = [amrCodec('amr-nb'), amrCodec('amr-wb')];
+export const amrCodecs: readonly Codec[] = [
+  {
+    ...amrCodec('amr-nb'),
+    createEncoder: async (options) => new (await import('./encoder.js')).AmrEncoder(options),
+  },
+  amrCodec('amr-wb'),
+];

@@ -17,6 +17,9 @@ export class AmrTarget extends SingleTrackTarget {
   }
 
   write(_track: number, batch: PacketBatch): Promise<void> {
-    return this.output.writePackets(batch);
+    // Nothing can hide a cut's pre-roll here, so it is left out.
+    let first = 0;
+    while (first < batch.count && batch.time[first] + batch.duration[first] <= 0) first++;
+    return this.output.writePackets(batch, first);
   }
 }

@@ -25,7 +25,7 @@ function flavour(
     mimeType,
     kind: 'mp4',
     multitrack: name !== 'm4a',
-    statesTrim: true,
+    statesTrim: () => true,
     codecFor: ({ codec }) => (name === '3gp' && AMR.includes(codec) ? codec : 'aac'),
     holds: ({ codec }) => codecs.includes(codec),
     create: async (sink, options, context) =>

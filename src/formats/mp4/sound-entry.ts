@@ -147,6 +147,12 @@ function readMpeg4Audio({ sampleRate, channels, child }: Fields): SoundEntry {
   };
 }
 
+/** From acmod and lfeon, ETSI TS 102 366 Annex F. The entry's own count is always 2. */
+function dolbyChannels(box: Box | undefined): number | undefined {
+  const bits = box?.type === 'dac3' ? box.data[1] >> 2 : box?.data[3];
+  return bits === undefined ? undefined : [2, 1, 2, 3, 3, 4, 4, 5][(bits >> 1) & 7] + (bits & 1);
+}
+
 export function parseSoundEntry(entry: Box, timescale: number, isQuickTime: boolean): SoundEntry {
   const fields = readFields(entry, timescale, isQuickTime);
   const { type, sampleRate, channels, child } = fields;
@@ -175,6 +181,13 @@ export function parseSoundEntry(entry: Box, timescale: number, isQuickTime: bool
       const variant = type === 'samr' ? AMR_NB : AMR_WB;
       return { codec: variant.codec, sampleRate: variant.sampleRate, channels: 1 };
     }
+    case 'ac-3':
+    case 'ec-3':
+      return {
+        codec: NAMES[type],
+        sampleRate,
+        channels: dolbyChannels(child(type === 'ac-3' ? 'dac3' : 'dec3')) ?? channels,
+      };
     case 'ima4':
       return { codec: 'adpcm-ima-qt', sampleRate, channels, block: { bytes: 34 * channels, frames: 64 } };
     case 'alac': {
@@ -186,6 +199,7 @@ export function parseSoundEntry(entry: Box, timescale: number, isQuickTime: bool
         sampleRate: alac.sampleRate || sampleRate,
         channels: alac.channels,
         bitDepth: alac.bitDepth,
+        packetFrames: alac.frameLength,
       };
     }
     case 'fLaC': {

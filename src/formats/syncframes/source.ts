@@ -46,7 +46,6 @@ interface Step {
 
 /** A `MediaSource` for a run of syncframes. Durations are counted, and seeks go to places seen before. */
 export class SyncframeSource implements MediaSource {
-  readonly format: string;
   readonly tracks: AudioTrack[] = [];
   #cursor: Cursor;
   /** Where windows began, in order, as far as the file has been scanned. */
@@ -65,7 +64,6 @@ export class SyncframeSource implements MediaSource {
     private readonly framing: Framing,
     readonly tags: Tags,
   ) {
-    this.format = framing.format;
     this.#cursor = {
       position: input.position,
       memory: freshMemory(),
@@ -88,6 +86,10 @@ export class SyncframeSource implements MediaSource {
     const source = new SyncframeSource(input, context, scanner, framing, tags);
     await source.#describe(empty);
     return source;
+  }
+
+  get format(): string {
+    return this.framing.format;
   }
 
   async measure(): Promise<void> {

@@ -1,18 +1,16 @@
 // RIFF WAVE, its big-endian twin RIFX, and RF64 (EBU Tech 3306).
 import { ByteReader, hasMagic, latin1 } from '../../bitstream/byte-reader.js';
 import { SyncframeError } from '../../error.js';
+import { boundedInput } from '../../io/bounded-input.js';
 import type { ByteInput } from '../../io/bytes.js';
 import type { JobContext } from '../../pipeline/context.js';
 import type { MediaSource } from '../../pipeline/stages.js';
 import type { Tags } from '../../pipeline/tags.js';
-import { BlockSource, END_LOOKAHEAD } from '../block-source.js';
-import { type Chunk, chunkAt, readBody, startsChunk } from '../chunks.js';
+import { BlockSource } from '../block-source.js';
+import { type Chunk, chunkAt, isUnsetSize, readBody, soundContinues } from '../chunks.js';
 import { readLeadingTags } from '../tags/outer.js';
 import { parseInfo } from './info.js';
 import { parseWaveFormat, type WaveFormat } from './wave-format.js';
-
-/** Writers that cannot seek leave a size close to 2^31 or 2^32. */
-const isUnset = (size: number): boolean => size >= 0xffff0000 || (size >= 0x7fff0000 && size <= 0x80000000);
 
 interface Header {
   format?: WaveFormat;
@@ -21,20 +19,6 @@ interface Header {
   frames?: number;
   info: Tags;
   id3: Tags;
-}
-
-/** Whether `next` starts with a chunk or a tag. Quiet samples can spell a name, so it takes a likely size too. */
-function startsMetadata(next: Uint8Array): boolean {
-  if (/^\0?(ID3|TAG|APETAGEX|RIFF)/.test(latin1(next, 0, 9))) return true;
-  return [0, 1].some(
-    (at) => startsChunk(next, at) && (next[at + 7] <= 1 || next[at + 4] <= 1) && next[at] !== next[at + 2],
-  );
-}
-
-/** A recorder that is stopped short leaves a size of 0, or the last that it wrote. */
-function continues(statedBytes: number, next: Uint8Array): boolean {
-  if (next.length === 0 || startsMetadata(next)) return false;
-  return statedBytes === 0 || (next.length === END_LOOKAHEAD && !/^[\0\t\n\r -~]*$/.test(latin1(next)));
 }
 
 function trailerLength(tail: Uint8Array): number {
@@ -73,7 +57,7 @@ async function readHeader(input: ByteInput, context: JobContext): Promise<Header
   while (chunk) {
     let { size } = chunk;
     if (chunk.id === 'data' && !header.data) {
-      size = isUnset(size) && chunk.start + size !== input.size ? header.longSize || Infinity : size;
+      size = isUnsetSize(size) && chunk.start + size !== input.size ? header.longSize || Infinity : size;
       header.data = { start: chunk.start, end: chunk.start + size };
       if (size === Infinity || (header.format && !input.seekable)) break;
       input.retain();
@@ -96,13 +80,20 @@ export async function openWav(input: ByteInput, context: JobContext): Promise<Me
     );
   }
   const tags = { ...info, ...id3 };
+  if (/^mp[23]$/.test(format.track.codec)) {
+    const { openMpegFrames } = await import('../mpeg/source.js');
+    input.seek(data.start);
+    return openMpegFrames(data.end > data.start ? boundedInput(input, data.end) : input, context, 'wav', {
+      tags,
+    });
+  }
   return BlockSource.open(input, context, {
     ...format,
     ...data,
     format: 'wav',
     tags,
     frames,
-    continues: (next) => continues(data.end - data.start, next),
+    continues: (next) => soundContinues(data.end - data.start, next),
     trailerLength,
   });
 }

@@ -1,0 +1,9 @@
+import base64 from 'wasm:ogg';
+
+import { WasmModule } from './module.js';
+
+export interface OggExports {
+  pageChecksum(page: number, bytes: number): number;
+}
+
+export const oggModule = new WasmModule<OggExports>(base64);
