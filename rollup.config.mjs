@@ -41,6 +41,7 @@ const isLibrary = (id) => libraries.some((name) => id === name || id.startsWith(
 const shared = {
   external: (id) => id.startsWith('node:') || isLibrary(id),
   plugins: [embedWasm(), typescript(), nodeResolve()],
+  treeshake: { moduleSideEffects: false },
   onwarn(warning) {
     throw new Error(warning.message);
   },
@@ -54,7 +55,7 @@ function chunkFileNames({ facadeModuleId, moduleIds, name }) {
   return id.endsWith('.ts') ? `${basename(dirname(id))}-${name}.js` : `${name}.js`;
 }
 
-const output = { chunkFileNames, generatedCode: 'es2015' };
+const output = { chunkFileNames, generatedCode: 'es2015', hoistTransitiveImports: false };
 
 export default [
   {

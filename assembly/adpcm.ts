@@ -45,8 +45,10 @@ function expandIma(state: usize, data: usize, run: i32, stride: i32, count: i32,
     const nibble =
       ((<i32>load<u8>(data + ((n >> 1) / run) * stride + ((n >> 1) % run))) >> ((n & 1) << 2)) & 15;
     const step = <i32>load<u16>(IMA_STEPS + index * 2);
-    const change =
+    // A change is (magnitude + ½) × step ÷ 4. QuickTime's writers round each term of that, and WAV's the whole.
+    const terms =
       (step >> 3) + (nibble & 4 ? step : 0) + (nibble & 2 ? step >> 1 : 0) + (nibble & 1 ? step >> 2 : 0);
+    const change = stride == 0 ? terms : ((((nibble & 7) << 1) + 1) * step) >> 3;
     sample = clip(nibble & 8 ? sample - change : sample + change);
     index = min(max(index + (nibble & 4 ? ((nibble & 3) + 1) << 1 : -1), 0), LAST_STEP);
     put(row, n, sample);

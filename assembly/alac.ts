@@ -133,7 +133,14 @@ function decodeFrame(decoder: Decoder, reader: BitReader, channels: i32, rows: u
         );
     }
   }
-  return count;
+  // There is no checksum, so a frame that does not end where it should is the one sign of damage.
+  const next = <i32>reader.read(3);
+  return (next == Element.End && reader.remaining < 64) ||
+    next == Element.Fill ||
+    next == Element.DataStream ||
+    reader.overrun
+    ? count
+    : 0;
 }
 
 /** As `decodePackets` of flac-decoder.ts, with a decoder in place of the bit depth. */

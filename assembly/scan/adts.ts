@@ -65,6 +65,11 @@ export class AdtsFraming extends Scan {
   }
 
 
+  @inline repeats(_at: usize, _size: usize): bool {
+    return false;
+  }
+
+
   @inline samplesOf(at: usize): u32 {
     return (((<u32>load<u8>(at, 6)) & 3) + 1) << 10;
   }

@@ -92,6 +92,12 @@ export class AmrFraming extends Scan {
   }
 
 
+  @inline repeats(at: usize, size: usize): bool {
+    const header = load<u8>(at - size);
+    return header != 0 && load<u8>(at) == header && load<u8>(at + size) == header;
+  }
+
+
   @inline samplesOf(_at: usize): u32 {
     return this.spare ? 320 : 160;
   }

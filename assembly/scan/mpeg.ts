@@ -126,6 +126,11 @@ export class MpegFraming extends Scan {
   }
 
 
+  @inline repeats(_at: usize, _size: usize): bool {
+    return false;
+  }
+
+
   @inline samplesOf(at: usize): u32 {
     return samplesIn(headerAt(at));
   }

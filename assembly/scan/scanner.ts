@@ -11,6 +11,7 @@
 //   markerSize(at, e)  the length of anything of the framing's own that is not sound, else 0
 //   passMarker(at)     called as such a marker is skipped
 //   accept(at)         called on each frame that is taken; returns the header bytes to leave out
+//   repeats(at, n)     whether the frames of `n` bytes before, at and after `at` surely have one header
 //   samplesOf(at)      the frame's duration
 //
 // Every decision rests on the bytes alone, so the result does not depend on where windows end.
@@ -128,13 +129,16 @@ export function scanFrames<F extends Scan>(framing: F, data: usize, length: usiz
     }
     const header = framing.accept(at);
     const samples = framing.samplesOf(at);
-    store<u32>(offsets + row, <u32>(at + header - data));
-    store<u32>(sizes + row, <u32>(size - header));
-    store<u32>(durations + row, samples);
-    payloadBytes += <u32>(size - header);
-    totalSamples += samples;
-    row += 4;
-    at += size;
+    // A run of equal headers needs no more judging, and the processor can run ahead through it.
+    do {
+      store<u32>(offsets + row, <u32>(at + header - data));
+      store<u32>(sizes + row, <u32>(size - header));
+      store<u32>(durations + row, samples);
+      payloadBytes += <u32>(size - header);
+      totalSamples += samples;
+      row += 4;
+      at += size;
+    } while (at + size < limit && row < rowsEnd && framing.repeats(at, size));
   }
 
   framing.count = <i32>(row >> 2);

@@ -112,17 +112,20 @@ export class MediaTransformer {
     this.#admit();
     // A job that is cancelled in the queue still runs, only to close its stages.
     await unlessAborted(turn, signal).catch(() => undefined);
+    const leave = (): void => {
+      options.signal?.removeEventListener('abort', forward);
+      this.#jobs.delete(id);
+      this.#admit();
+    };
     try {
-      await job.run(options.onStarted).finally(() => {
-        options.signal?.removeEventListener('abort', forward);
-        this.#jobs.delete(id);
-        this.#admit();
-      });
+      await job.run(options.onStarted);
     } catch (failure) {
+      leave();
       if (signal.aborted) options.onCancelled?.(job.result);
       else options.onError?.(failure, job.result);
       throw failure;
     }
+    leave();
     options.onCompleted?.(job.result);
     return job.result;
   }

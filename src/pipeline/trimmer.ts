@@ -73,7 +73,9 @@ export class Trimmer {
   }
 
   #endAt(rate: number, streamEnd: number): number {
-    const tick = Math.min(streamEnd, this.track.duration ?? Infinity);
+    // Where the rate changes, the total in ticks is rounded, and each stream states its own end.
+    const { duration = Infinity, copyObstacle } = this.track;
+    const tick = Math.min(streamEnd, copyObstacle ? Infinity : duration);
     return Math.min(Math.round((this.range.end ?? Infinity) * rate), this.#frameOf(tick, rate));
   }
 }

@@ -127,11 +127,11 @@ describe('the PCM encoder', () => {
   });
 
   it('gives the same packets, dithered, however its input is cut', async () => {
-    const sound = noise({ frames: 20_000 });
-    const whole = await encode('pcm-s16le', sound, { dither: true }, 20_000);
+    const sound = noise({ frames: 70_000 });
+    const whole = await encode('pcm-s16le', sound, { dither: true }, 70_000);
     const cut = await encode('pcm-s16le', sound, { dither: true }, 37);
     expect(cut.data.equals(whole.data)).toBe(true);
-    expect(cut.packets.map(({ time }) => time)).toEqual([0, 8192, 16384]);
+    expect(cut.packets.map(({ time }) => time)).toEqual([0, 32768, 65536]);
   });
 
   it.each([

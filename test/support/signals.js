@@ -40,3 +40,15 @@ export function snr(wanted, got) {
   });
   return error === 0 ? Infinity : 10 * Math.log10(signal / error);
 }
+
+/** Chords, drum-like bursts and a little hiss: enough to make a codec use all of its tools. */
+export function music(shape = {}) {
+  const next = random(7);
+  return synthesise(shape, (t, channel) => {
+    const root = 110 * 2 ** (((Math.floor(t * 2) * 5) % 12) / 12);
+    let sample = 0;
+    for (let partial = 1; partial <= 12; partial++)
+      sample += (0.12 / partial) * Math.sin(2 * Math.PI * root * partial * t + (partial > 6 ? channel : 0));
+    return sample + (2 * next() - 1) * (0.004 + 0.3 * Math.exp(-90 * (t % 0.37)));
+  });
+}

@@ -33,6 +33,7 @@ export class FlacWalker implements Walker {
   #time = 0;
   /** The number that the next frame's first sample should have. */
   #expected?: number;
+  #lastSamples = 0;
 
   constructor(
     private readonly stream: FlacStream,
@@ -86,6 +87,7 @@ export class FlacWalker implements Walker {
   /** Frames that are missing become an empty packet of their length, which decodes to silence. */
   #toBatch(frames: FlacFrame[], data: Uint8Array): PacketBatch {
     const columns = new PacketColumns(2 * frames.length);
+    const { minBlockSize, maxBlockSize } = this.stream.info;
     let count = 0;
     const add = (offset: number, size: number, samples: number): void => {
       const row = count++;
@@ -99,10 +101,15 @@ export class FlacWalker implements Walker {
       );
     };
     for (const { time, offset, size, samples, sampleRate } of frames) {
-      const lost = time - (this.#expected ?? time);
+      // Frames of one size are numbered, and their times assume the size in STREAMINFO.
+      const step = minBlockSize === maxBlockSize ? maxBlockSize : samples;
+      const lost =
+        ((time - (this.#expected ?? time)) / step) *
+        (minBlockSize === maxBlockSize ? this.#lastSamples : step);
       if (lost > 0 && lost <= LONGEST_LOSS_SECONDS * sampleRate) add(offset, 0, lost);
       add(offset, size, samples);
-      this.#expected = time + samples;
+      this.#expected = time + step;
+      this.#lastSamples = samples;
     }
     return columns.batch(data, count);
   }

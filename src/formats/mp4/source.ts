@@ -55,6 +55,14 @@ async function findMovie(input: ByteInput): Promise<{ place: BoxPlace; isQuickTi
   throw new SyncframeError('malformed', `no 'moov' box, ${cause}`);
 }
 
+/** Where to look for the fragment after an index that ends at `position`: past its media, which a pipe reads only once. */
+async function afterMedia(input: ByteInput, position: number): Promise<number> {
+  let place = await boxAt(input, position);
+  while (place && ['free', 'skip', 'wide'].includes(place.type))
+    place = await boxAt(input, (position = place.end));
+  return place?.type === 'mdat' ? place.end : position;
+}
+
 /** QuickTime keeps chapters as a text track: each sample is a length and a title. */
 async function readChapterTrack(
   input: ByteInput,
@@ -89,10 +97,10 @@ export class Mp4Source implements MediaSource {
     private readonly context: JobContext,
     private readonly readers: readonly TrackReader[],
     readonly tags: Tags,
-    moovEnd: number,
+    firstFragment: number,
     private readonly defaults?: Map<number, SampleDefaults>,
   ) {
-    this.#marks = [{ position: moovEnd, totals: readers.map(({ tableTotals }) => tableTotals) }];
+    this.#marks = [{ position: firstFragment, totals: readers.map(({ tableTotals }) => tableTotals) }];
     this.#next = defaults && this.#marks[0];
     this.#walkedToEnd = !defaults;
     if (readers.some(({ isCutOff }) => isCutOff)) this.#warnOfCut();
@@ -148,7 +156,7 @@ export class Mp4Source implements MediaSource {
       context,
       readers,
       { ...leading.tags, ...tags },
-      place.end,
+      fragmented ? await afterMedia(input, place.end) : place.end,
       fragmented ? readDefaults(moov) : undefined,
     );
   }
@@ -237,7 +245,8 @@ export class Mp4Source implements MediaSource {
       const fragment = byId.get(reader.header.id);
       return fragment && reader.append(fragment, totals[index]);
     });
-    const after = { position: place.end, totals };
+    const after = { position: await afterMedia(this.input, place.end), totals };
+    if (after.position < Infinity && after.position > (this.input.size ?? Infinity)) this.#warnOfCut();
     if (mark === this.#marks.at(-1) || after.position > this.#marks.at(-1)!.position)
       this.#marks.splice(this.input.seekable ? Infinity : 0, 1, after);
     return { samples, after };

@@ -15,14 +15,14 @@ export async function createChecksum(context: JobContext): Promise<Checksum> {
 export interface FoundPage extends OggPage {
   /** What the page's positions count in. They are lent until the input is next read. */
   readonly bytes: Uint8Array;
-  /** Whether the file ends inside it. Its `segments` are then those that are there. */
-  readonly isCut: boolean;
 }
 
 /** Reads pages in order, passing over junk and pages that fail their checksum. */
 export class PageReader {
   /** Bytes passed over so far. */
   skipped = 0;
+  /** Whether the file ends inside a page, which no checksum can then vouch for. */
+  isCut = false;
 
   constructor(
     private readonly input: ByteInput,
@@ -40,16 +40,11 @@ export class PageReader {
       if (header) {
         bytes = await input.peek(header.end);
         const page = parseOggPage(bytes, 0)!;
-        const isCut = bytes.length < page.end;
-        if (isCut ? !this.#holdsAnother(bytes) : this.checksum(bytes) === page.checksum) {
+        this.isCut = bytes.length < page.end && !this.#holdsAnother(bytes);
+        if (this.isCut) return undefined;
+        if (bytes.length === page.end && this.checksum(bytes) === page.checksum) {
           this.position += bytes.length;
-          let end = page.body;
-          return {
-            ...page,
-            bytes,
-            isCut,
-            segments: isCut ? page.segments.filter((size) => (end += size) <= bytes.length) : page.segments,
-          };
+          return { ...page, bytes };
         }
       }
       bytes = await input.peek(1 << 14);

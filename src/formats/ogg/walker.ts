@@ -62,6 +62,8 @@ export class OggWalker implements Walker {
     let batch = this.#early;
     this.#early = undefined;
     for (let page; !batch && (page = await this.pages.next());) batch = this.#accept(page);
+    if (this.pages.isCut)
+      this.context.warn('the file is cut off. All the whole pages that it holds were read.');
     if (!batch && this.pages.skipped > 0)
       this.context.warn(`skipped ${this.pages.skipped} bytes that are not valid Ogg pages.`);
     return batch;
@@ -70,7 +72,7 @@ export class OggWalker implements Walker {
   #accept(page: FoundPage): SourceBatch | undefined {
     if (page.flags & FIRST_PAGE) this.#considerStream(page);
     else this.#isAmongFirstPages = false;
-    if (page.isCut) this.context.warn('the file is cut off. All the whole packets that it holds were read.');
+
     const link = this.#link;
     if (page.serial !== link?.serial || page.sequence === link.sequence) return undefined;
     // Some writers number pages wrongly, so only skipped bytes make a jump a loss.
@@ -136,7 +138,7 @@ export class OggWalker implements Walker {
       );
     }
     const isLast = (page.flags & LAST_PAGE) !== 0;
-    const isDated = page.granule >= 0 && !page.isCut;
+    const isDated = page.granule >= 0;
     // A stream may start at any granule position. On a last page, one that falls short cuts the end; on a first
     // page of Vorbis, the start.
     const isFirst = link.base === undefined;

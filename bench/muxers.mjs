@@ -1,0 +1,48 @@
+// AAC packets in memory into an MP4 in memory, with `moov` first.
+import { deepStrictEqual } from 'node:assert';
+import { ArrayBufferTarget, Muxer } from 'mp4-muxer';
+import { createTarget, MemorySink, openSource, probe } from '../dist/node.js';
+import { race } from './timing.mjs';
+
+export async function timeMuxers(adtsFile) {
+  const source = await openSource(adtsFile);
+  await source.measure();
+  const [track] = source.tracks;
+  const batches = [];
+  for (let batch; (batch = await source.read());) batches.push(structuredClone(batch));
+  await source.close();
+
+  const outputs = {};
+  const times = await race(
+    {
+      async syncframe() {
+        const sink = new MemorySink();
+        const target = await createTarget(sink, { format: 'm4a' });
+        const id = await target.addTrack(track);
+        for (const batch of batches) await target.write(id, batch);
+        await target.finish();
+        outputs.ours = () => sink.toBlob();
+      },
+      'mp4-muxer'() {
+        const audio = { codec: 'aac', sampleRate: track.sampleRate, numberOfChannels: track.channels };
+        const muxer = new Muxer({ target: new ArrayBufferTarget(), fastStart: 'in-memory', audio });
+        const microseconds = (ticks) => (1e6 * ticks) / track.timescale;
+        for (const { count, data, offset, size, time, duration } of batches) {
+          for (let i = 0; i < count; i++)
+            muxer.addAudioChunkRaw(
+              data.subarray(offset[i], offset[i] + size[i]),
+              'key',
+              microseconds(time[i]),
+              microseconds(duration[i]),
+            );
+        }
+        muxer.finalize();
+        outputs.theirs = () => muxer.target.buffer;
+      },
+    },
+    5,
+  );
+  for (const output of Object.values(outputs))
+    deepStrictEqual((await probe(output(), { packets: true })).tracks[0].packets.length, track.packetCount);
+  return { name: `Muxing ${track.packetCount.toLocaleString('en')} AAC packets`, times };
+}
