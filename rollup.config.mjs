@@ -5,6 +5,7 @@ import { nodeResolve } from '@rollup/plugin-node-resolve';
 import { transform } from 'esbuild';
 import manifest from './package.json' with { type: 'json' };
 import { embedWasm } from './scripts/embed-wasm.mjs';
+import { packCli } from './scripts/pack-cli.mjs';
 
 /** Strips types, which `tsc` checks. Sources import each other by their `.js` names. */
 const typescript = () => ({
@@ -22,16 +23,6 @@ const typescript = () => ({
       define,
       charset: 'ascii',
     });
-  },
-});
-
-const commonJsFolder = () => ({
-  name: 'commonjs-folder',
-  // Libraries are ES modules, which Node 20 cannot `require`.
-  renderDynamicImport: ({ targetModuleId }) =>
-    isLibrary(targetModuleId) ? { left: 'import(', right: ')' } : null,
-  generateBundle() {
-    this.emitFile({ type: 'asset', fileName: 'package.json', source: '{ "type": "commonjs" }\n' });
   },
 });
 
@@ -66,10 +57,15 @@ export default [
   // The command line is CommonJS, because starting Node's ES module loader takes a fifth of a short job.
   {
     ...shared,
-    input: { cli: 'src/cli/main.ts', worker: 'src/node/worker.ts' },
+    input: { main: 'src/cli/main.ts' },
     // Resolving a package costs milliseconds too.
     external: (id) => shared.external(id) && id !== '@assemblyscript/loader',
-    plugins: [...shared.plugins, commonJsFolder()],
-    output: { ...output, dir: 'dist/cli', format: 'cjs', dynamicImportInCjs: false },
+    plugins: [packCli(isLibrary), ...shared.plugins],
+    output: { ...output, dir: 'dist/cli', format: 'cjs', exports: 'named', dynamicImportInCjs: false },
+  },
+  {
+    ...shared,
+    input: { cli: 'src/cli/launch.ts', worker: 'src/node/worker.ts' },
+    output: { ...output, dir: 'dist/cli', format: 'cjs' },
   },
 ];

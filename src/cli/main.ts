@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { SyncframeError } from '../error.js';
 import { UsageError } from './arguments.js';
 import { convertCommand } from './convert.js';

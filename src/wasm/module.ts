@@ -27,20 +27,20 @@ function explainCompileFailure(cause: unknown): SyncframeError {
   return new SyncframeError('unsupported', message, { cause });
 }
 
-/** An embedded module with the given exports. It is compiled once, on first use. */
+/** A module with the given exports, as base64 or, on the command line, as bytes. It is compiled once, on first use. */
 export class WasmModule<Exports> {
   #compiled?: Promise<WebAssembly.Module>;
   readonly #shared = new WeakMap<object, Promise<WasmInstance<Exports>>>();
 
   constructor(
-    private readonly base64: string,
+    private readonly code: string | Uint8Array<ArrayBuffer>,
     private readonly imports: WebAssembly.Imports = {},
   ) {}
 
   compile(): Promise<WebAssembly.Module> {
     this.#compiled ??= (async () => {
       try {
-        const bytes = fromBase64(this.base64);
+        const bytes = typeof this.code === 'string' ? fromBase64(this.code) : this.code;
         return IS_NODE ? new WebAssembly.Module(bytes) : await WebAssembly.compile(bytes);
       } catch (cause) {
         throw explainCompileFailure(cause);

@@ -40,12 +40,13 @@ function findProgram(frames: PacketBatch): ProgramConfig | undefined {
 }
 
 /** The AudioSpecificConfig that says what the header does. */
-function configOf(signature: number, frames: PacketBatch): Uint8Array {
+function configOf(signature: number, firstFrames: () => PacketBatch): Uint8Array {
   const objectType = ((signature >> 14) & 3) + 1;
   const samplingIndex = samplingIndexOf(signature);
   const sampleRate = AAC_SAMPLE_RATES[samplingIndex];
   const channelConfiguration = (signature >> 6) & 7;
   if (channelConfiguration > 0) return writeAacConfig(sampleRate, channelConfiguration, objectType);
+  const frames = firstFrames();
   const program = findProgram(frames);
   if (program) {
     const element = bits(programFields(program, objectType, samplingIndex));
@@ -65,10 +66,8 @@ export async function openAdts(
   context: JobContext,
   createSplitter: SplitterFactory,
 ): Promise<MediaSource> {
-  const [{ tags }, wasm] = await Promise.all([
-    readOuterTags(input, context),
-    scanModule.instanceFor(context),
-  ]);
+  const { tags } = await readOuterTags(input, context);
+  const scanner = await Scanner.open(scanModule, ({ scanAdts }) => scanAdts);
   const splitter = new BlockSplitter(createSplitter, context);
   const framing: Framing = {
     format: 'adts',
@@ -82,5 +81,5 @@ export async function openAdts(
     },
     toPackets: (frames, track) => splitter.split(frames, track),
   };
-  return SyncframeSource.open(input, context, new Scanner(wasm, wasm.exports.scanAdts), framing, { tags });
+  return SyncframeSource.open(input, context, scanner, framing, { tags });
 }

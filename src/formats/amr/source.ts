@@ -38,8 +38,8 @@ export async function openAmr(input: ByteInput, context: JobContext): Promise<Me
   }
   const { codec, sampleRate } = variant;
   const empty = { type: 'audio', codec, sampleRate, timescale: sampleRate, channels: 1 } as const;
-  const wasm = await scanModule.instanceFor(context);
-  return SyncframeSource.open(input, context, new Scanner(wasm, wasm.exports.scanAmr), framing, {
+  const scanner = await Scanner.open(scanModule, ({ scanAmr }) => scanAmr);
+  return SyncframeSource.open(input, context, scanner, framing, {
     tags,
     empty,
   });

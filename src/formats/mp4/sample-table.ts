@@ -41,7 +41,13 @@ function readSizes(
     throw new SyncframeError('malformed', `its 'stz2' box has fields of ${bits} bits.`);
   const view = box.entries(1, box.remaining);
   const fill = (sizes: Uint32Array): void => {
-    if (bits === 32) for (let i = 0; i < sizes.length; i++) sizes[i] = view.getUint32(4 * i);
+    // Reversing the bytes and then the words swaps their order natively, which a cold loop is slow to do.
+    if (bits === 32)
+      sizes.set(
+        new Uint32Array(
+          new Uint8Array(view.buffer, view.byteOffset, sizes.byteLength).slice().reverse().buffer,
+        ).reverse(),
+      );
     else
       for (let i = 0; i < sizes.length; i++)
         sizes[i] =
@@ -65,6 +71,11 @@ function visitRuns(
     visit(row, to, runs.getInt32(at + 4));
     row = to;
   }
+}
+
+/** Fills rows `from` up to `to` with `start` and the sum of the steps before each. One loop warms up for both columns. */
+function accumulate(column: Float64Array, steps: Uint32Array, from: number, to: number, start: number): void {
+  for (let row = from, sum = start; row < to; sum += steps[row++]) column[row] = sum;
 }
 
 /** The sum of `stts`. */
@@ -104,14 +115,16 @@ export function readSampleTable(table: Box, block: SoundEntry['block'], fileSize
   sizes.fill(size);
   let row = 0;
   visitChunks(table, (start, count) => {
-    let i = row;
-    for (let at = start, end = Math.min(i + count, size.length); i < end; at += size[i++]) position[i] = at;
-    row = i;
+    const end = Math.min(row + count, size.length);
+    accumulate(position, size, row, end, start);
+    row = end;
   });
   samples.count = row;
-  visitRuns(entriesOf(table, 'stts', 8), row, (from, to, delta) => {
-    for (let i = from, step = Math.max(0, delta); i < to; i++) time[i + 1] = time[i] + step;
-  });
+  const durations = new Uint32Array(row + 1);
+  visitRuns(entriesOf(table, 'stts', 8), row, (from, to, delta) =>
+    durations.fill(Math.max(0, delta), from, to),
+  );
+  accumulate(time, durations, 0, row + 1, 0);
   if (table.find('ctts')) {
     const shift = (samples.shift = new Int32Array(row));
     visitRuns(entriesOf(table, 'ctts', 8), row, (from, to, offset) => shift.fill(offset, from, to));

@@ -56,7 +56,7 @@ export async function openMpegFrames(
   { tags, gapless }: OuterTags,
 ): Promise<MediaSource> {
   const summary = findSummary(await input.peek(SEARCH_BYTES));
-  const wasm = await mpegScanModule.instanceFor(context);
+  const scanner = await Scanner.open(mpegScanModule, ({ scanMpeg }) => scanMpeg);
   let first: MpegHeader | undefined;
   const framing: Framing = {
     get format() {
@@ -70,13 +70,7 @@ export async function openMpegFrames(
       return { codec, sampleRate, channels };
     },
   };
-  const source = await SyncframeSource.open(
-    input,
-    context,
-    new Scanner(wasm, wasm.exports.scanMpeg),
-    framing,
-    { tags },
-  );
+  const source = await SyncframeSource.open(input, context, scanner, framing, { tags });
   const span = statedSpan(summary, gapless, first!.samples);
   return span ? new GaplessSource(source, span) : source;
 }

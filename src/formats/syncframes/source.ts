@@ -8,7 +8,7 @@ import type { AudioTrack } from '../../pipeline/track.js';
 import { freshMemory, type ScanMemory, type Scanner, type ScanResult } from './scanner.js';
 
 /** Both exceed every framing's lookahead. A pipe gets the smaller, so that it is not waited on for long. */
-const FILE_WINDOW = 1 << 18;
+const FILE_WINDOW = 1 << 17;
 const PIPE_WINDOW = 1 << 16;
 
 /** What a container that is only a run of frames adds to the scanner. */
@@ -18,8 +18,8 @@ export interface Framing {
   readonly label: string;
   /** The rate at which the frames of this signature count their samples. */
   sampleRate(signature: number): number;
-  /** The stream that starts with the packets of `first`. */
-  describe(signature: number, first: PacketBatch): Omit<AudioTrack, 'type' | 'timescale'>;
+  /** The stream that starts with the packets that `first` gives. Call that once at most. */
+  describe(signature: number, first: () => PacketBatch): Omit<AudioTrack, 'type' | 'timescale'>;
   /** Turns frames into packets, where they are not the same. */
   toPackets?(frames: PacketBatch, track: AudioTrack): Awaitable<PacketBatch>;
   /** Samples in a packet, where a frame may hold several. */
@@ -126,7 +126,7 @@ export class SyncframeSource implements MediaSource {
     this.#cursor = step.to;
     const frames = this.#take(step);
     const { signature } = step.found;
-    const restart = signature === this.#stream.signature ? undefined : this.#trackOf(signature, frames);
+    const restart = signature === this.#stream.signature ? undefined : this.#trackOf(signature, () => frames);
     if (restart) this.#stream = { signature, track: restart };
     const packets = (await this.framing.toPackets?.(frames, this.#stream.track)) ?? frames;
     return { ...packets, track: 0, restart };
@@ -141,7 +141,7 @@ export class SyncframeSource implements MediaSource {
     if (step) {
       this.#stream = {
         signature: step.found.signature,
-        track: this.#trackOf(step.found.signature, this.#take(step)),
+        track: this.#trackOf(step.found.signature, () => this.#take(step)),
       };
       this.tracks.push(this.#stream.track);
     } else if (empty && this.#totals.junkBytes === 0) {
@@ -151,7 +151,7 @@ export class SyncframeSource implements MediaSource {
     }
   }
 
-  #trackOf(signature: number, first: PacketBatch): AudioTrack {
+  #trackOf(signature: number, first: () => PacketBatch): AudioTrack {
     return { type: 'audio', timescale: this.#timescale, ...this.framing.describe(signature, first) };
   }
 
