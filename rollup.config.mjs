@@ -1,4 +1,4 @@
-import { rmSync } from 'node:fs';
+import { cpSync, rmSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { basename, dirname } from 'node:path';
 import { nodeResolve } from '@rollup/plugin-node-resolve';
@@ -39,6 +39,7 @@ const shared = {
 };
 
 rmSync('dist', { recursive: true, force: true });
+cpSync('node_modules/@audio/decode-amr/LICENSE', 'dist/LICENSE-APACHE');
 
 /** `mp4-source.js` rather than `source.js`. All are in one folder, where `worker.js` is found from any. */
 function chunkFileNames({ facadeModuleId, moduleIds, name }) {

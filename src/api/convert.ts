@@ -4,9 +4,10 @@ import { about, blaming, cleanUp } from '../pipeline/failure.js';
 import { Job } from '../pipeline/job.js';
 import { unlessAborted } from '../pipeline/pacing.js';
 import type { OutputFormat } from '../pipeline/plugins.js';
+import { secondsIn } from '../pipeline/range.js';
 import type { TrackStatistics } from '../pipeline/statistics.js';
 import { TrackTransform, type TrackTransformOptions } from '../pipeline/track-transform.js';
-import type { Track } from '../pipeline/track.js';
+import type { AudioTrack, Track } from '../pipeline/track.js';
 import { AudioRenderer } from '../render/audio-renderer.js';
 import { carryTags } from './carry-tags.js';
 import { checkOptions, CONVERT_OPTIONS } from './check-options.js';
@@ -72,6 +73,14 @@ async function stagesFor(
   return { decoder, renderer: new AudioRenderer(options), encoder };
 }
 
+function samplesIn(track: AudioTrack, { sampleRate = 0, channels = 0, ...range }: Options): number {
+  return (
+    (secondsIn(range, track) ?? Infinity) *
+    Math.max(sampleRate, track.sampleRate) *
+    Math.max(channels, track.channels)
+  );
+}
+
 async function run(
   platform: Platform,
   source: OpenSource,
@@ -85,6 +94,13 @@ async function run(
     signal,
   );
   const inputs = source.tracks;
+  platform.expectWork?.(
+    plans.reduce(
+      (sum, { action }, track) =>
+        sum + (action === 'transcoded' ? samplesIn(inputs[track] as AudioTrack, options) : 0),
+      0,
+    ),
+  );
   const [target, stages] = await Promise.all([
     openTarget(format, sink, { tags: carryTags(source.tags, options), fragmented }),
     blaming(source.name, () =>

@@ -33,6 +33,8 @@ export interface Platform {
   openOutput?(output: unknown): Promise<ByteSink | undefined>;
   /** The file name of an output, for its extension. */
   nameOf?(output: unknown): string | undefined;
+  /** Told how many samples a job will decode or encode, if that is known, before its codecs are loaded. */
+  expectWork?(samples: number): void;
 }
 
 export const hasMethod = <Name extends PropertyKey>(

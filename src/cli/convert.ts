@@ -63,14 +63,12 @@ function outputFor(argument: string, force = false, format?: string): unknown {
   return argument;
 }
 
-/** A job on a file this small is over before V8 has optimised its WebAssembly, and Node waits for that to exit. */
-const SMALL_INPUT = 1 << 15;
+/** A job with so few samples is over before V8 has optimised its WebAssembly, and Node waits for that to exit. */
+const FEW_SAMPLES = 250_000;
 
-function skipOptimising(input: string): void {
-  const fs = builtin('fs');
-  const status = fs.existsSync(input) ? fs.statSync(input) : undefined;
-  if (!status?.isFile() || status.size >= SMALL_INPUT) return;
-  builtin('v8').setFlagsFromString('--no-wasm-dynamic-tiering --no-wasm-tier-up');
+function expectWork(samples: number): void {
+  if (samples > 0 && samples < FEW_SAMPLES)
+    builtin('v8').setFlagsFromString('--no-wasm-dynamic-tiering --no-wasm-tier-up');
 }
 
 function summarise(name: string, { tracks, duration, size }: ConvertResult): string {
@@ -112,8 +110,9 @@ export async function convertCommand(args: string[], signal: AbortSignal): Promi
     signal,
     output: outputFor(output, values.force, values.format),
   };
-  skipOptimising(input);
-  const result = await convertOn(nodePlatform, inputFor(input), options).finally(() => bar?.clear());
+  const result = await convertOn({ ...nodePlatform, expectWork }, inputFor(input), options).finally(() =>
+    bar?.clear(),
+  );
   if (!values.quiet) printWarnings(result.warnings);
   // Standard output may be carrying the sound.
   if (values.json) (output === '-' ? printError : printOutput)(toJson(result));

@@ -58,18 +58,17 @@ function applyStereo(left: Channel, right: Channel, mask: u32): void {
 export function readPair(decoder: Decoder, left: Channel, right: Channel): Status {
   const reader = decoder.reader;
   const commonWindow = reader.flag();
-  let status = Status.Decoded;
   let mask: u32 = 0;
   if (commonWindow) {
-    status = readWindowInfo(reader, left, decoder.samplingIndex);
-    if (status) return status;
+    const failure = readWindowInfo(reader, left, decoder.samplingIndex);
+    if (failure) return failure;
     memory.copy(changetype<usize>(right), changetype<usize>(left), ICS_INFO_BYTES);
     mask = reader.read(2); // ms_mask_present
     if (mask > MASK_ALL) return Status.Damaged;
     for (let slot = 0; mask == MASK_PER_BAND && slot < left.groups * left.bands; slot++)
       store<u8>(MS_USED + slot, reader.read(1));
   }
-  status = readChannelStream(decoder, left, commonWindow);
+  let status = readChannelStream(decoder, left, commonWindow);
   if (!status) status = readChannelStream(decoder, right, commonWindow);
   if (!status) applyStereo(left, right, mask);
   return status;

@@ -9,7 +9,7 @@ import { transform } from './filterbank';
 import { excite } from './hearing';
 import { analyseShort } from './short-blocks';
 import { describeSlots, measureEnergies } from './slots';
-import { Block, Encoder, Frame, Hearing, LEAD, LOOKAHEAD, Part } from './state';
+import { Block, Encoder, Hearing, LEAD, LOOKAHEAD, Part } from './state';
 import { chooseStereo } from './stereo';
 import { firstTnsBand, shapeNoise } from './tns';
 

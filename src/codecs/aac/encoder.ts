@@ -26,6 +26,8 @@ const LAYOUTS: Record<number, readonly [configuration: number, elements: number]
   6: [6, 0o4221],
   8: [7, 0o42221],
 };
+/** A container's index adds about a hundredth, so the packets leave that much of the bitrate. */
+const BUDGET_SHARE = 0.99;
 /** Frames of one channel that take about twice as long to encode as a worker takes to start. */
 const WORK_FOR_A_THREAD = 8000;
 
@@ -68,7 +70,7 @@ export class AacEncoder implements Encoder {
     const packetCount = frames === undefined ? undefined : Math.ceil(frames / FRAME) + 1;
     this.#rows = CHANNEL_ROWS[configuration];
     this.#rowLength = LEAD + capacity * FRAME + TAIL;
-    this.#bitsPerSample = quality === undefined ? bitrate / sampleRate : 0;
+    this.#bitsPerSample = quality === undefined ? (BUDGET_SHARE * bitrate) / sampleRate : 0;
     this.#columns = new PacketColumns(capacity);
     this.#columns.duration.fill(FRAME);
     this.#pool = await SegmentPool.open(aacEncoderModule, context, {

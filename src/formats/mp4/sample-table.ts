@@ -12,16 +12,34 @@ function entriesOf(table: Box, type: string, width: number): DataView {
   return box?.entries(width) ?? NO_ENTRIES;
 }
 
-/** Calls `visit` with each chunk's position and sample count. */
-function visitChunks(table: Box, visit: (position: number, samples: number) => void): void {
+/** Calls `visit` with each chunk's position, sample count and sample_description_index. */
+function visitChunks(
+  table: Box,
+  visit: (position: number, samples: number, description: number) => void,
+): void {
   const width = table.find('co64') ? 8 : 4;
   const offsets = entriesOf(table, width === 8 ? 'co64' : 'stco', width);
   const runs = entriesOf(table, 'stsc', 12);
   for (let chunk = 0, run = 0; chunk * width < offsets.byteLength && runs.byteLength > 0; chunk++) {
     while (run + 12 < runs.byteLength && runs.getUint32(run + 12) <= chunk + 1) run += 12;
     const first = offsets.getUint32(chunk * width);
-    visit(width === 8 ? first * 2 ** 32 + offsets.getUint32(chunk * 8 + 4) : first, runs.getUint32(run + 4));
+    visit(
+      width === 8 ? first * 2 ** 32 + offsets.getUint32(chunk * 8 + 4) : first,
+      runs.getUint32(run + 4),
+      runs.getUint32(run + 8),
+    );
   }
+}
+
+/** The first row of each run of samples that have one description. */
+export function descriptionRuns(table: Box): { row: number; index: number }[] {
+  const runs: { row: number; index: number }[] = [];
+  let row = 0;
+  visitChunks(table, (_position, samples, index) => {
+    if (index !== runs.at(-1)?.index) runs.push({ row, index });
+    row += samples;
+  });
+  return runs;
 }
 
 /** `stsz`, or its compact form `stz2`. */

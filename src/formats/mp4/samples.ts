@@ -39,6 +39,20 @@ export class Samples {
     return low;
   }
 
+  /** Drops the last samples that a file of this size lacks. A run of blocks keeps those that are there. */
+  dropBeyond(fileSize: number, block?: { bytes: number; frames: number }): void {
+    const { position, size, time } = this;
+    for (let last; (last = this.count - 1) >= 0 && position[last] + size[last] > fileSize;) {
+      const blocks = block ? Math.floor((fileSize - position[last]) / block.bytes) : 0;
+      if (blocks <= 0) {
+        this.count--;
+      } else {
+        size[last] = blocks * block!.bytes;
+        time[last + 1] = time[last] + blocks * block!.frames;
+      }
+    }
+  }
+
   byteLength(): number {
     let total = 0;
     for (let i = 0; i < this.count; i++) total += this.size[i];
@@ -68,4 +82,16 @@ export function blockSamples(
     }
   }
   return samples;
+}
+
+/** A fragment's samples as runs of blocks, joined where they touch. */
+export function runsOf({ count, position, size }: Samples, blockBytes: number): [number, number][] {
+  const runs: [number, number][] = [];
+  for (let i = 0; i < count; i++) {
+    const last = runs.at(-1);
+    const blocks = Math.floor(size[i] / blockBytes);
+    if (last && last[0] + last[1] * blockBytes === position[i]) last[1] += blocks;
+    else runs.push([position[i], blocks]);
+  }
+  return runs;
 }

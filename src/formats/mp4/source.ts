@@ -5,7 +5,7 @@ import { SyncframeError } from '../../error.js';
 import type { ByteInput } from '../../io/bytes.js';
 import { LIMITS } from '../../limits.js';
 import type { JobContext } from '../../pipeline/context.js';
-import type { SourceBatch } from '../../pipeline/packets.js';
+import { cloneBatch, type PacketBatch, sliceBatch, type SourceBatch } from '../../pipeline/packets.js';
 import type { MediaSource } from '../../pipeline/stages.js';
 import type { Tags } from '../../pipeline/tags.js';
 import type { Track } from '../../pipeline/track.js';
@@ -18,7 +18,8 @@ import { readSampleTable } from './sample-table.js';
 import type { Samples } from './samples.js';
 import { readMovieTags } from './tag-reader.js';
 import { readTiming, readTrackHeader, type TrackHeader } from './track-header.js';
-import { type Totals, TrackReader } from './track-reader.js';
+import { TrackReader } from './track-reader.js';
+import { type Totals, TrackTiming } from './track-timing.js';
 
 /** A place between fragments, and what each track had reached there. */
 interface Mark {
@@ -90,6 +91,8 @@ export class Mp4Source implements MediaSource {
   #walkedToEnd: boolean;
   /** The tracks that have yet to be told where the last fragment ended them. */
   #unended: number[] = [];
+  /** By track, a fragment's last packet that is stated short. It is padded only if no other follows it. */
+  readonly #held = new Map<number, PacketBatch>();
   #warned = false;
 
   private constructor(
@@ -100,10 +103,10 @@ export class Mp4Source implements MediaSource {
     firstFragment: number,
     private readonly defaults?: Map<number, SampleDefaults>,
   ) {
-    this.#marks = [{ position: firstFragment, totals: readers.map(({ tableTotals }) => tableTotals) }];
+    this.#marks = [{ position: firstFragment, totals: readers.map(({ timing }) => timing.tableTotals) }];
     this.#next = defaults && this.#marks[0];
     this.#walkedToEnd = !defaults;
-    if (readers.some(({ isCutOff }) => isCutOff)) this.#warnOfCut();
+    if (readers.some(({ timing }) => timing.isCutOff)) this.#warnOfCut();
   }
 
   static async open(input: ByteInput, context: JobContext): Promise<Mp4Source> {
@@ -134,12 +137,19 @@ export class Mp4Source implements MediaSource {
       timescale: timing.timescale || 1000,
       fragmented,
       fileSize: input.size,
-      gapless: parseGapless(gapless),
     };
-    const audio = headers.filter(({ content }) => content.type === 'audio');
+    const firstAudio = headers.find(({ content }) => content.type === 'audio');
     const readers = headers
       .filter((header) => header !== chapterTrack)
-      .map((header) => new TrackReader(header, movie, audio.indexOf(header)));
+      .map(
+        (header) =>
+          new TrackReader(
+            new TrackTiming(
+              header,
+              header === firstAudio ? { ...movie, gapless: parseGapless(gapless) } : movie,
+            ),
+          ),
+      );
     const marks =
       chapterTrack && input.seekable && !(input.remote && chapterMarks.length > 0)
         ? await readChapterTrack(input, chapterTrack)
@@ -148,7 +158,7 @@ export class Mp4Source implements MediaSource {
     if (marks.length > 1 || marks[0]?.title) {
       tags.chapters = chaptersFrom(
         marks,
-        Math.max(0, ...readers.map(({ track }) => (track.duration ?? 0) / track.timescale)),
+        Math.max(0, ...readers.map(({ timing: { track } }) => (track.duration ?? 0) / track.timescale)),
       );
     }
     return new Mp4Source(
@@ -162,13 +172,13 @@ export class Mp4Source implements MediaSource {
   }
 
   get tracks(): Track[] {
-    return this.readers.map(({ track }) => track);
+    return this.readers.map(({ timing }) => timing.track);
   }
 
   async measure(): Promise<void> {
     if (!this.input.seekable || !this.defaults) return;
     while (!this.#walkedToEnd) await this.#readFragment(this.#marks.at(-1)!);
-    this.readers.forEach((reader, index) => reader.describe(this.#marks.at(-1)!.totals[index]));
+    this.readers.forEach((reader, index) => reader.timing.describe(this.#marks.at(-1)!.totals[index]));
   }
 
   select(tracks: readonly number[]): void {
@@ -176,12 +186,14 @@ export class Mp4Source implements MediaSource {
   }
 
   async seek(time: number, timescale: number): Promise<void> {
-    const tickOf = (reader: TrackReader): number => Math.floor((time * reader.timescale) / timescale);
+    const tickOf = (reader: TrackReader): number => Math.floor((time * reader.timing.timescale) / timescale);
     for (const reader of this.readers) reader.seek(tickOf(reader));
+    this.#held.clear();
     if (!this.defaults || !this.input.seekable) return;
     const isBefore = ({ totals }: Mark): boolean =>
       this.readers.every(
-        (reader, index) => !reader.selected || totals[index].time <= reader.mediaTimeOf(tickOf(reader)),
+        (reader, index) =>
+          !reader.selected || totals[index].time <= reader.timing.mediaTimeOf(tickOf(reader)),
       );
     while (!this.#walkedToEnd && isBefore(this.#marks.at(-1)!)) await this.#readFragment(this.#marks.at(-1)!);
     this.#next = this.#marks.findLast(isBefore) ?? this.#marks[0];
@@ -203,6 +215,9 @@ export class Mp4Source implements MediaSource {
   }
 
   async #readBatch(reader: TrackReader, limit: number): Promise<SourceBatch> {
+    const index = this.readers.indexOf(reader);
+    const held = this.#held.get(index);
+    if (held && this.#held.delete(index)) return { ...held, track: index };
     const { count, length } = reader.extent(limit);
     if (length > LIMITS.packetBytes)
       throw new SyncframeError(
@@ -214,7 +229,12 @@ export class Mp4Source implements MediaSource {
     this.input.seek(reader.position);
     const data = await this.input.peek(length);
     if (data.length < length) this.#warnOfCut();
-    return reader.take(this.readers.indexOf(reader), count, data);
+    const batch = reader.take(index, count, data);
+    const totals = this.#next?.totals[index];
+    if (!totals || totals.end === totals.time || reader.position < Infinity || batch.count === 0)
+      return batch;
+    this.#held.set(index, cloneBatch(sliceBatch(batch, batch.count - 1, batch.count)));
+    return { ...batch, count: batch.count - 1 };
   }
 
   #announceEnd(): SourceBatch | undefined {
@@ -223,7 +243,8 @@ export class Mp4Source implements MediaSource {
     const reader = this.readers[index];
     return {
       ...reader.take(index, 0, new Uint8Array(0)),
-      end: reader.endAt(this.#marks.at(-1)!.totals[index].end),
+      ...this.#held.get(index),
+      end: reader.timing.endAt(this.#marks.at(-1)!.totals[index].end),
     };
   }
 
@@ -242,8 +263,8 @@ export class Mp4Source implements MediaSource {
     const byId = readFragment(moof, place.start, this.defaults!);
     const totals = mark.totals.map((counted) => ({ ...counted }));
     const samples = this.readers.map((reader, index) => {
-      const fragment = byId.get(reader.header.id);
-      return fragment && reader.append(fragment, totals[index]);
+      const fragment = byId.get(reader.timing.header.id);
+      return fragment && reader.timing.append(fragment, totals[index]);
     });
     const after = { position: await afterMedia(this.input, place.end), totals };
     if (after.position < Infinity && after.position > (this.input.size ?? Infinity)) this.#warnOfCut();

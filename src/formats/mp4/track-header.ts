@@ -19,6 +19,8 @@ export interface TrackHeader {
     | ({ type: 'audio' } & SoundEntry)
     | Pick<VideoTrack, 'type' | 'codec' | 'width' | 'height' | 'rotation'>
     | Pick<DataTrack, 'type' | 'codec'>;
+  /** Every sample description of an audio track. `content` is the first. */
+  readonly sounds: readonly SoundEntry[];
   readonly edits: readonly EditEntry[];
   /** The IDs of the tracks that hold its chapters. */
   readonly chapterTracks: readonly number[];
@@ -78,8 +80,9 @@ export function readTrackHeader(trak: Box, isQuickTime: boolean): TrackHeader | 
   const stsd = table?.find('stsd');
   if (!tkhd || !mdhd || !hdlr || !table || !stsd) return undefined;
   const descriptionVersion = stsd.full().version;
-  stsd.skip(4); // entry_count
-  const [entry] = stsd.children();
+  const entryCount = stsd.u32();
+  const entries = stsd.children().slice(0, Math.max(1, entryCount));
+  const [entry] = entries;
   if (!entry) return undefined;
 
   const { version, flags } = tkhd.full();
@@ -92,11 +95,15 @@ export function readTrackHeader(trak: Box, isQuickTime: boolean): TrackHeader | 
     if (handler !== 'soun') return undefined;
     throw new SyncframeError('malformed', 'its audio track has a timescale of 0.');
   }
+  const sounds =
+    handler === 'soun'
+      ? entries.map((box) => parseSoundEntry(box, timescale, isQuickTime || descriptionVersion === 0))
+      : [];
   let content: TrackHeader['content'];
   if (handler === 'soun') {
     content = {
       type: 'audio',
-      ...parseSoundEntry(entry, timescale, isQuickTime || descriptionVersion === 0),
+      ...sounds[0],
     };
   } else if (handler === 'vide') {
     entry.skip(24);
@@ -118,6 +125,7 @@ export function readTrackHeader(trak: Box, isQuickTime: boolean): TrackHeader | 
     timescale,
     language: readLanguage(mdhd.u16()),
     content,
+    sounds,
     edits: readEdits(trak.find('edts', 'elst')),
     chapterTracks: chap ? Array.from({ length: chap.remaining >> 2 }, () => chap.u32()) : [],
     table,
