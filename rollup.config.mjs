@@ -1,4 +1,4 @@
-import { cpSync, rmSync } from 'node:fs';
+import { chmodSync, cpSync, rmSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { basename, dirname } from 'node:path';
 import { nodeResolve } from '@rollup/plugin-node-resolve';
@@ -67,6 +67,10 @@ export default [
   {
     ...shared,
     input: { cli: 'src/cli/launch.ts', worker: 'src/node/worker.ts' },
+    plugins: [
+      ...shared.plugins,
+      { name: 'executable', writeBundle: () => chmodSync(manifest.bin.syncframe, 0o755) },
+    ],
     output: { ...output, dir: 'dist/cli', format: 'cjs' },
   },
 ];

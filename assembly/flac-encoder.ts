@@ -3,7 +3,7 @@ import { BitWriter, copyWritten } from './bits/writer';
 import { quantise } from './dsp/quantise';
 import { BIT_DEPTHS, crc16, crc8, LEFT_SIDE, MID_SIDE, SAMPLE_RATES, SIDE_RIGHT } from './flac/header';
 import { BLOCK_SIZE, findPredictor, Predictor, PREDICTOR_BYTES } from './flac/predictor';
-import { writeSubframe } from './flac/subframe-writer';
+import { wastedBits, writeSubframe } from './flac/subframe-writer';
 
 export { dither } from './dsp/quantise';
 export { finishMd5, startMd5, updateMd5 } from './flac/md5';
@@ -29,7 +29,7 @@ function rowOf(index: i32): usize {
 function estimate(row: i32, count: i32): f32 {
   const predictor = changetype<Predictor>(PREDICTOR);
   findPredictor(predictor, rowOf(row), count, RANKING_ORDER, 0);
-  return predictor.bits;
+  return predictor.bits - <f32>(wastedBits(rowOf(row), count) * count);
 }
 
 function chooseStereo(count: i32): i32 {

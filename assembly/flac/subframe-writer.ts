@@ -116,6 +116,15 @@ function writeValues(writer: BitWriter, values: usize, count: i32, width: u32): 
     writer.write(load<u32>(values + index * 4) & ((1 << width) - 1), width);
 }
 
+/** How many low bits are zero in every sample, §9.2.2; none in silence. It may overwrite the vector after them. */
+export function wastedBits(samples: usize, count: i32): i32 {
+  let seen = i32x4.splat(0);
+  v128.store(samples + count * 4, seen);
+  for (let at = 0; at < count * 4; at += 16) seen = v128.or(seen, v128.load(samples + at));
+  seen = v128.or(seen, v128.shuffle<u64>(seen, seen, 1, 0));
+  return ctz(i32x4.extract_lane(seen, 0) | i32x4.extract_lane(seen, 1)) & 31;
+}
+
 /** Writes `count` samples of up to 25 bits. It may shift them in place. */
 export function writeSubframe(writer: BitWriter, samples: usize, count: i32, width: u32): void {
   const first = load<i32>(samples);
@@ -128,8 +137,7 @@ export function writeSubframe(writer: BitWriter, samples: usize, count: i32, wid
     writeValues(writer, samples, 1, width);
     return;
   }
-  differences = v128.or(differences, v128.shuffle<u64>(differences, differences, 1, 0));
-  const wasted = ctz(first | i32x4.extract_lane(differences, 0) | i32x4.extract_lane(differences, 1));
+  const wasted = wastedBits(samples, count);
   for (let at = samples; wasted && at < samples + count * 4; at += 16)
     v128.store(at, i32x4.shr_s(v128.load(at), wasted));
   width -= wasted;

@@ -37,10 +37,13 @@ export class FixedFrames {
 
   /** The frames that push the last sound through an encoder that lags by `delay`. */
   drain(delay: number): Generator<Int16Array> {
-    const padding = Math.ceil((this.#filled + delay) / this.length) * this.length - this.#filled;
+    return this.silence(Math.ceil((this.#filled + delay) / this.length) * this.length - this.#filled);
+  }
+
+  silence(count: number): Generator<Int16Array> {
     return this.cut({
       sampleRate: 0,
-      channels: Array.from({ length: this.converter.channels }, () => new Float32Array(padding)),
+      channels: Array.from({ length: this.converter.channels }, () => new Float32Array(count)),
     });
   }
 

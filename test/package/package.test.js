@@ -27,7 +27,8 @@ function install(project, what) {
 async function expectTheNote(m4a) {
   const [wanted, got] = [await ffmpegDecode(note), await ffmpegDecode(m4a)];
   expect([got.sampleRate, got.warnings]).toEqual([8000, []]);
-  expect(snr(slice(wanted, 0, 15000), got.channels)).toBeGreaterThan(10);
+  // ffmpeg's AMR decoder is not bit-exact, and on a sweep it is 10 dB from the reference decoder.
+  expect(snr(slice(wanted, 0, 15000), got.channels)).toBeGreaterThan(8);
 }
 
 async function expectMainJob(project, inProject) {

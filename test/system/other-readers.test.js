@@ -26,7 +26,7 @@ it.each([
     'corpus/mp4-audio/tones_afconvert_44100_stereo_aac_he.m4a',
     'cut.m4a',
     '--start',
-    '1.23',
+    '1.2',
     '--end',
     '0:01.75',
   ],
@@ -44,6 +44,16 @@ it.each([
   },
 );
 
+it.each(['afconvert_44100_stereo_aac_he', 'nero_44100_stereo_aac_he2'])(
+  'ffmpeg reads a copy of the HE-AAC in %s as it reads the original',
+  (name) => {
+    const original = `${SHARED}/corpus/mp4-audio/tones_${name}.m4a`;
+    const digestOf = (file) => run('ffmpeg', ['-v', 'warning', '-i', file, '-t', 1.9, '-f', 'md5', '-']);
+    convert(original, pathOf('copy.m4a'));
+    expect(digestOf(pathOf('copy.m4a'))).toBe(digestOf(original));
+  },
+);
+
 describe.each(['16k', '128k', '500k'])('faad accepts AAC at %s of', (bitrate) => {
   it.each([
     ['silence', synthesise({}, () => 0)],
@@ -53,12 +63,7 @@ describe.each(['16k', '128k', '500k'])('faad accepts AAC at %s of', (bitrate) =>
     ['5.1', music({ channels: 6 })],
   ])('%s', (_name, sound) => {
     expect(
-      run('faad', [
-        '-w',
-        '-o',
-        pathOf('out.wav'),
-        written(sound, 'out.m4a', '--bitrate', bitrate, '--quiet'),
-      ]),
+      run('faad', ['-o', pathOf('out.wav'), written(sound, 'out.m4a', '--bitrate', bitrate, '--quiet')]),
     ).not.toMatch(/error|warning/i);
   });
 });

@@ -16,6 +16,7 @@ import { FixedFrames } from '../fixed-frames.js';
 const SAMPLE_RATES = [8000, 12000, 16000, 24000, 48000];
 /** 20 ms. */
 const PACKET_TICKS = 960;
+const MILLISECOND = 48;
 const LARGEST_PACKET = 1276;
 /** From opus_defines.h. */
 const [APPLICATION_AUDIO, SET_BITRATE, SET_VBR_CONSTRAINT, GET_LOOKAHEAD] = [2049, 4002, 4020, 4027];
@@ -111,6 +112,9 @@ export class OpusEncoder implements Encoder {
     });
     const ticksInFrame = OPUS_RATE / sampleRate;
     const length = PACKET_TICKS / ticksInFrame;
+    this.#delay = get(states[0], GET_LOOKAHEAD);
+    // Chromium rounds a WebM's CodecDelay to milliseconds, so silence fills it up to a whole number of them.
+    const preSkip = Math.ceil((this.#delay * ticksInFrame) / MILLISECOND) * MILLISECOND;
     this.#engine = {
       wasm,
       states,
@@ -119,8 +123,7 @@ export class OpusEncoder implements Encoder {
       samples: wasm.allocate(4 * length + LARGEST_PACKET),
       frames: await FixedFrames.create(channels, length, context),
     };
-    this.#delay = get(states[0], GET_LOOKAHEAD);
-    const preSkip = this.#delay * ticksInFrame;
+    this.#encodeFrames(this.#engine.frames.silence(preSkip / ticksInFrame - this.#delay));
     this.#time = -preSkip;
     const surround = channels > 2;
     const config = writeOpusHead({

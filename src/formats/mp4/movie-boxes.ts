@@ -85,13 +85,13 @@ export const hdlr = (handler: string, manufacturer = '\0\0\0\0', name = ''): Fie
 const dinf = (): Field => box('dinf', [fullBox('dref', 0, 0, [u32(1), fullBox('url ', 0, 1, [])])]);
 
 function mdia(written: WrittenTrack, base: number): Field {
-  const { track, durationRuns } = written;
+  const { timescale, durationRuns } = written.media;
   const duration = durationRuns.reduce(
     (sum, value, index) => (index % 2 ? sum + value * durationRuns[index - 1] : sum),
     0,
   );
   return box('mdia', [
-    mdhd(track.timescale, duration, track.language),
+    mdhd(timescale, duration, written.track.language),
     hdlr('soun', undefined, 'SoundHandler'),
     box('minf', [fullBox('smhd', 0, 0, [zeros(4)]), dinf(), stbl(written, base)]),
   ]);
@@ -120,7 +120,7 @@ export function moov(tracks: readonly WrittenTrack[], userData: Field, base?: nu
     const gap: [number, number][] = offsets[index] > 0 ? [[offsets[index], -1]] : [];
     return box('trak', [
       tkhd(written.id, base === undefined ? 0 : durations[index], written === played),
-      box('edts', [elst([...gap, [inMovie(written, written.length), written.delay]])]),
+      box('edts', [elst([...gap, [inMovie(written, written.length), written.media.delay]])]),
       mdia(written, base ?? 0),
     ]);
   });

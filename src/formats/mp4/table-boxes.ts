@@ -49,7 +49,7 @@ export function stbl(written: WrittenTrack, base: number): Field {
   const distance = rollDistance(written.track, written.durationRuns[1]);
   return box('stbl', [
     fullBox('stsd', 0, 0, [u32(1), sampleEntry(written.track, written.figures)]),
-    table('stts', 2, written.durationRuns),
+    table('stts', 2, written.media.durationRuns),
     stsc(written.chunkCounts),
     stsz(written),
     chunkOffsets(written.chunkPositions, base),

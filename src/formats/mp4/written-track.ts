@@ -35,9 +35,11 @@ export class WrittenTrack {
     return this.#sizes.subarray(0, this.count);
   }
 
-  /** The size of every packet, if they all have one; else 0. */
+  /** The size of every packet, if they all have one; else 0. faad cannot open AAC without a table of sizes. */
   get commonSize(): number {
-    return this.#bytes === this.count * this.#largestPacket ? this.#largestPacket : 0;
+    return this.track.codec !== 'aac' && this.#bytes === this.count * this.#largestPacket
+      ? this.#largestPacket
+      : 0;
   }
 
   /** Ticks before the first presented sample. */
@@ -49,6 +51,22 @@ export class WrittenTrack {
   get length(): number | undefined {
     const end = this.end ?? this.track.duration;
     return end === undefined ? undefined : Math.max(0, end - Math.max(0, this.firstTime ?? 0));
+  }
+
+  /**
+   * Times as `mdia` states them. HE-AAC counts at its core's rate if its start allows that, as Apple and Nero write
+   * it: ffmpeg before 6.0 doubles its delay whatever the timescale.
+   */
+  get media(): { timescale: number; delay: number; durationRuns: readonly number[] } {
+    const { durationRuns, delay } = this;
+    const { codec, timescale, sampleRate } = this.track;
+    const isHeAac = codec === 'aac' && timescale === sampleRate && durationRuns[1] === 2048;
+    if (!isHeAac || delay % 2 || timescale % 2) return { timescale, delay, durationRuns };
+    return {
+      timescale: timescale / 2,
+      delay: delay / 2,
+      durationRuns: durationRuns.map((value, index) => (index % 2 ? Math.ceil(value / 2) : value)),
+    };
   }
 
   get figures(): StreamFigures {

@@ -13,12 +13,18 @@ import { writeWaveFormat } from './wave-format.js';
 const UNSET_SIZE = 0xffffffff;
 const DS64_BODY = 28;
 
-/** INFO for every reader, and ID3 as well if there are tags that INFO has no place for. */
+/**
+ * INFO, which every reader knows, with ID3 for a cover and chapters. Text that INFO has no place for moves all the
+ * text to ID3, because ffmpeg warns of text in both and discards ID3's.
+ */
 async function tagChunks(tags: Tags): Promise<Uint8Array> {
+  const { cover, chapters, ...text } = tags;
   const inInfo: readonly string[] = Object.values(INFO_CHUNKS);
-  if (Object.keys(tags).every((name) => inInfo.includes(name))) return writeInfo(tags);
+  const fitsInfo = Object.keys(text).every((name) => inInfo.includes(name));
+  if (fitsInfo && !cover && !chapters) return writeInfo(tags);
   const { writeId3v2 } = await import('../tags/id3v2-writer.js');
-  return concat([writeInfo(tags), chunk('id3 ', [writeId3v2(tags)])]);
+  if (!fitsInfo) return chunk('id3 ', [writeId3v2(tags)]);
+  return concat([writeInfo(tags), chunk('id3 ', [writeId3v2({ cover, chapters })])]);
 }
 
 /** RIFF WAVE, or RF64 (EBU Tech 3306) past 4 GiB. On a pipe, a length that is not known stays unset. */
