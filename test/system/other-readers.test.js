@@ -48,7 +48,7 @@ it.each(['afconvert_44100_stereo_aac_he', 'nero_44100_stereo_aac_he2'])(
   'ffmpeg reads a copy of the HE-AAC in %s as it reads the original',
   (name) => {
     const original = `${SHARED}/corpus/mp4-audio/tones_${name}.m4a`;
-    const digestOf = (file) => run('ffmpeg', ['-v', 'warning', '-i', file, '-t', 1.9, '-f', 'md5', '-']);
+    const digestOf = (file) => run('ffmpeg', ['-v', 'warning', '-i', file, '-f', 'md5', '-']);
     convert(original, pathOf('copy.m4a'));
     expect(digestOf(pathOf('copy.m4a'))).toBe(digestOf(original));
   },

@@ -14,6 +14,7 @@ const variantOf = (signature: number): AmrVariant => (signature === 1 ? AMR_NB :
 const framing: Framing = {
   format: 'amr',
   label: 'AMR',
+  window: 1 << 17,
   sampleRate: (signature) => variantOf(signature).sampleRate,
   describe(signature) {
     const { codec, sampleRate } = variantOf(signature);

@@ -48,7 +48,7 @@ const chpl = (chapters: readonly Chapter[]): Field =>
     ]),
   ]);
 
-/** UserDataBox; no bytes if there are no tags. */
+/** UserDataBox. It has an item list even when that is empty, since faad reports an error without one. */
 export function udta(tags: Tags, context: JobContext): Field {
   const { cover, location, chapters = [] } = tags;
   const coverType = cover && (DATA_TYPES as Record<string, number | undefined>)[cover.mimeType];
@@ -61,10 +61,9 @@ export function udta(tags: Tags, context: JobContext): Field {
     ...numberItem('disk', 'DISCNUMBER', tags.disc),
     ...(coverType ? [box('covr', [data(coverType, cover.data)])] : []),
   ];
-  const boxes = [
-    ...(items.length > 0 ? [fullBox('meta', 0, 0, [hdlr('mdir', 'appl'), box('ilst', items)])] : []),
+  return box('udta', [
+    fullBox('meta', 0, 0, [hdlr('mdir', 'appl'), box('ilst', items)]),
     ...(location ? [box('©xyz', [u16(utf8(location).length), u16(ENGLISH), utf8(location)])] : []),
     ...(chapters.length > 0 ? [chpl(chapters.slice(0, MOST_CHAPTERS))] : []),
-  ];
-  return boxes.length > 0 ? box('udta', boxes) : zeros(0);
+  ]);
 }

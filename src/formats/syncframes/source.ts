@@ -8,7 +8,7 @@ import type { AudioTrack } from '../../pipeline/track.js';
 import { freshMemory, type ScanMemory, type Scanner, type ScanResult } from './scanner.js';
 
 /** Both exceed every framing's lookahead. A pipe gets the smaller, so that it is not waited on for long. */
-const FILE_WINDOW = 1 << 17;
+const FILE_WINDOW = 1 << 19;
 const PIPE_WINDOW = 1 << 16;
 
 /** What a container that is only a run of frames adds to the scanner. */
@@ -22,6 +22,8 @@ export interface Framing {
   describe(signature: number, first: () => PacketBatch): Omit<AudioTrack, 'type' | 'timescale'>;
   /** Turns frames into packets, where they are not the same. */
   toPackets?(frames: PacketBatch, track: AudioTrack): Awaitable<PacketBatch>;
+  /** How much of a file to scan at once, where frames are so small that less than usual fills a batch. */
+  readonly window?: number;
   /** Samples in a packet, where a frame may hold several. */
   readonly packetSamples?: number;
 }
@@ -170,7 +172,7 @@ export class SyncframeSource implements MediaSource {
 
   /** Scans one window; `undefined` at the end of the file. */
   async #step(cursor: Cursor): Promise<Step | undefined> {
-    const window = this.input.seekable ? FILE_WINDOW : PIPE_WINDOW;
+    const window = this.input.seekable ? (this.framing.window ?? FILE_WINDOW) : PIPE_WINDOW;
     this.input.seek(cursor.position);
     const bytes = await this.input.peek(window);
     const unseen = cursor.position >= this.#index.at(-1)!.position;
