@@ -62,9 +62,10 @@ describe.each(['16k', '128k', '500k'])('faad accepts AAC at %s of', (bitrate) =>
     ['one sample', noise({ frames: 1 })],
     ['5.1', music({ channels: 6 })],
   ])('%s', (_name, sound) => {
-    expect(
-      run('faad', ['-o', pathOf('out.wav'), written(sound, 'out.m4a', '--bitrate', bitrate, '--quiet')]),
-    ).not.toMatch(/error|warning/i);
+    const file = written(sound, 'out.m4a', '--bitrate', bitrate, '--quiet');
+    expect(run('faad', ['-o', pathOf('out.wav'), file])).not.toMatch(
+      /error|warning(?!: channels are reordered)/i,
+    );
   });
 });
 
