@@ -1,13 +1,14 @@
 // Native tools and the shared files. A suite that needs them fails without them.
 import { execFileSync, spawnSync } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { existsSync, mkdtempSync, realpathSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { afterAll } from 'vitest';
 import { ROOT } from './cli.js';
 
-/** The folder with corpus/, field/, clips/ and tools/. */
-export const SHARED = resolve(ROOT, process.env.SYNCFRAME_SHARED ?? '../shared');
+const shared = resolve(ROOT, process.env.SYNCFRAME_SHARED ?? '../shared');
+/** The folder with corpus/, field/, clips/ and tools/. The tools do nothing when run through a link. */
+export const SHARED = existsSync(shared) ? realpathSync(shared) : shared;
 
 /** Returns a function that gives paths in a folder that lasts as long as the suite. */
 export function scratchFolder() {
