@@ -7,7 +7,7 @@ import { transform } from 'esbuild';
 
 /** The chunks of the usual jobs. Bytecode costs time to load too, so the others stay files. */
 const JOINED =
-  /^(?!amr-encoder)(main|(aac|adts|amr|bitstream|formats|io|mp4|pcm|pipeline|render|syncframes|wasm|wav)-.*|tags-(outer|fields|gapless|genres))\.js$/;
+  /^(?!amr-encoder)(main|(aac|adts|amr|api|bitstream|cli|formats|io|mp4|node|pcm|pipeline|render|syncframes|wasm|wav)-.*|tags-(outer|fields|gapless|genres))\.js$/;
 
 function bytecodeOf(source) {
   setFlagsFromString('--no-lazy');

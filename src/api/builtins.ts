@@ -14,10 +14,12 @@ import { adtsInput, adtsOutput } from '../formats/adts/format.js';
 import { aiffInput } from '../formats/aiff/format.js';
 import { amrInput, amrOutput } from '../formats/amr/format.js';
 import { cafInput } from '../formats/caf/format.js';
+import { dolbyInput, dolbyOutputs } from '../formats/dolby/format.js';
 import { flacInput, flacOutput } from '../formats/flac/format.js';
 import { matroskaInput, webmOutput } from '../formats/matroska/format.js';
 import { mp4Input, mp4Outputs } from '../formats/mp4/format.js';
 import { mp3Output, mpegInput } from '../formats/mpeg/format.js';
+import { mpegTsInput } from '../formats/mpegts/format.js';
 import { oggInput, oggOutputs } from '../formats/ogg/format.js';
 import { silkInput } from '../formats/silk/format.js';
 import { wavInput, wavOutput } from '../formats/wav/format.js';
@@ -34,10 +36,12 @@ export const SIGNED_FORMATS: readonly InputFormat[] = [
   matroskaInput,
   aiffInput,
   cafInput,
+  mpegTsInput(createBlockSplitter),
 ];
 
 /** Formats that are only a run of frames, which other containers may hold too. */
 export const FRAME_FORMATS: readonly InputFormat[] = [adtsInput(createBlockSplitter), mpegInput];
+export const DOLBY_FORMATS: readonly InputFormat[] = (['ac3', 'ac4', 'truehd'] as const).map(dolbyInput);
 
 export const OUTPUT_FORMATS: readonly OutputFormat[] = [
   ...mp4Outputs,
@@ -48,6 +52,7 @@ export const OUTPUT_FORMATS: readonly OutputFormat[] = [
   flacOutput,
   ...oggOutputs,
   webmOutput,
+  ...dolbyOutputs,
 ];
 
 export const CODECS: readonly Codec[] = [

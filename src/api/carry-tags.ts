@@ -1,4 +1,4 @@
-import type { Chapter, Tags } from '../pipeline/tags.js';
+import type { Chapter, MovieMetadata, Tags } from '../pipeline/tags.js';
 import type { ConvertOptions } from './options.js';
 
 function cutChapters(chapters: readonly Chapter[], start: number, end: number): Chapter[] {
@@ -20,4 +20,17 @@ export function carryTags(
   const given = Object.entries(tags).filter(([, value]) => value !== undefined);
   const merged = Object.entries({ ...kept, ...Object.fromEntries(given) });
   return Object.fromEntries(merged.filter(([, value]) => value && (value as string).length !== 0));
+}
+
+/** A recording's dates, entries and XMP go with its tags, without the entries for tags that the caller sets. */
+export function carryMetadata(
+  input: MovieMetadata | undefined,
+  { noTags, tags = {} }: ConvertOptions<unknown>,
+): MovieMetadata | undefined {
+  if (!input || noTags) return input && { captureRate: input.captureRate };
+  const isReplaced = (key: string): boolean => Object.keys(tags).some((tag) => key.split('.').includes(tag));
+  return {
+    ...input,
+    entries: Object.fromEntries(Object.entries(input.entries ?? {}).filter(([key]) => !isReplaced(key))),
+  };
 }

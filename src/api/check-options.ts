@@ -55,20 +55,18 @@ const RULES: Partial<Record<Name, Rule>> = {
 };
 
 export const SOURCE_OPTIONS: readonly Name[] = ['signal', 'inputFormats', 'outputFormats', 'codecs'];
-export const DECODE_OPTIONS: readonly Name[] = [
+const RENDERING_OPTIONS: readonly Name[] = [
   ...SOURCE_OPTIONS,
   'onProgress',
   'granularity',
-  'start',
-  'end',
-  'track',
   'sampleRate',
   'channels',
   'matrix',
 ];
+export const DECODE_OPTIONS: readonly Name[] = [...RENDERING_OPTIONS, 'start', 'end', 'track'];
 export const ENCODING_OPTIONS: readonly Name[] = ['bitrate', 'quality', 'sampleFormat', 'dither', 'threads'];
-export const CONVERT_OPTIONS: readonly Name[] = [
-  ...DECODE_OPTIONS,
+export const OUTPUT_OPTIONS: readonly Name[] = [
+  ...RENDERING_OPTIONS,
   ...ENCODING_OPTIONS,
   'output',
   'format',
@@ -78,6 +76,12 @@ export const CONVERT_OPTIONS: readonly Name[] = [
   'fragmented',
   'tags',
   'noTags',
+];
+export const CONVERT_OPTIONS: readonly Name[] = [
+  ...OUTPUT_OPTIONS,
+  'start',
+  'end',
+  'track',
   'noVideo',
   'noAudio',
 ];

@@ -37,7 +37,9 @@ export async function createDecoder(
       : Object.hasOwn(LABELS, codec)
         ? LABELS[codec]
         : JSON.stringify(codec);
-  throw new SyncframeError('unsupported', `its sound is ${cause}, which syncframe cannot decode.`);
+  const advice =
+    codec === 'ac4' || codec === 'truehd' ? ' It can only be copied: to .mp4, or to its own raw format.' : '';
+  throw new SyncframeError('unsupported', `its sound is ${cause}, which syncframe cannot decode.${advice}`);
 }
 
 /** An encoder for `codec`, such as `aac` or `pcm-s16le`. */

@@ -16,11 +16,7 @@ const FOREIGN_SOUND: readonly (readonly [RegExp, string])[] = [
   [/^(MPCK|MP\+)/, 'Musepack'],
   [/^(DSD |FRM8)/, 'DSD'],
   [/^MThd/, 'MIDI, a score without sound'],
-  [/^(.{4})?G.{187,191}G.{187,191}G/s, 'an MPEG transport stream'],
   [/^\0\0.\xba/s, 'an MPEG program stream'],
-  [/^\vw/, 'a raw AC-3 or E-AC-3 (Dolby Digital) stream'],
-  [/^\xac[@A]/, 'a raw Dolby AC-4 stream'],
-  [/^.{4}\xf8ro[\xba\xbb]/s, 'a raw Dolby TrueHD stream'],
   [/^\x7f\xfe\x80/, 'a raw DTS stream'],
   [/^V[\xe0-\xff]/, 'AAC in a LATM stream'],
 ];

@@ -1,4 +1,38 @@
 // The part of the public surface that is the same on every platform.
+export {
+  type Ac3Frame,
+  ac3PacketSamples,
+  type Ac3Stream,
+  describeAc3,
+  parseAc3Config,
+  parseAc3Frame,
+} from '../bitstream/ac3.js';
+export { type Ac4Stream, describeAc4, parseAc4Config } from '../bitstream/ac4-config.js';
+export { type Ac4Frame, addAc4SyncHeader, parseAc4Frame, removeAc4SyncHeader } from '../bitstream/ac4.js';
+export { BitReader } from '../bitstream/bit-reader.js';
+export { ByteReader, type TextEncoding } from '../bitstream/byte-reader.js';
+export { NalReader } from '../bitstream/nal-reader.js';
+export {
+  describeParameterSets,
+  type NalCodec,
+  parseH264Sps,
+  parseH265Sps,
+  parseNalConfig,
+  type SequenceParameters,
+} from '../bitstream/parameter-sets.js';
+export {
+  describeTrueHd,
+  findTrueHdSync,
+  parseTrueHdConfig,
+  type TrueHdStream,
+  trueHdUnitSize,
+} from '../bitstream/truehd.js';
+export { splitAnnexB } from '../bitstream/split-annex-b.js';
+export type { MuxerSample } from '../formats/mp4/sample-writer.js';
+export type { EncodedChunk } from './mp4-muxer.js';
+export type { Mp4MuxerOptions, MuxerTrack } from './muxer-checks.js';
+export type { MuxInput, MuxOptions } from './mux.js';
+export type { RepairOptions } from './repair.js';
 export { type ErrorCode, SyncframeError } from '../error.js';
 export type { Awaitable, ByteInput, ByteSink, ByteSource } from '../io/bytes.js';
 export { MemorySink } from '../io/memory.js';
@@ -17,18 +51,27 @@ export type {
 export type { TimeRange } from '../pipeline/range.js';
 export type { Decoder, Encoder, MediaSource, MediaTarget, Outputs, Renderer } from '../pipeline/stages.js';
 export type { TrackStatistics } from '../pipeline/statistics.js';
-export type { Chapter, Cover, Tags } from '../pipeline/tags.js';
+export type { Chapter, Cover, MetadataValue, MovieMetadata, Tags } from '../pipeline/tags.js';
 export { TrackTransform, type TrackTransformOptions } from '../pipeline/track-transform.js';
-export type { AudioTrack, DataTrack, Track, VideoTrack } from '../pipeline/track.js';
+export type {
+  AudioTrack,
+  AuxiliaryKind,
+  DataTrack,
+  MasteringDisplay,
+  Track,
+  VideoColor,
+  VideoTrack,
+} from '../pipeline/track.js';
 export type { MediaTransformerOptions, TransformOptions } from '../pipeline/transformer.js';
 export { AudioRenderer, type AudioRendererOptions } from '../render/audio-renderer.js';
 export { createDecoder, createEncoder } from './codecs.js';
-export type { ConvertResult, DroppedTrack } from './convert.js';
+export type { ConvertResult, DroppedTrack } from './assemble.js';
 export type { DecodeResult } from './decode.js';
 export type {
   ConvertOptions,
   DecodeOptions,
   EncodingOptions,
+  OutputOptions,
   Plugins,
   ProbeOptions,
   SourceOptions,

@@ -41,7 +41,9 @@ export interface EncodingOptions {
   readonly threads?: number;
 }
 
-export interface ConvertOptions<Destination = Output> extends DecodeOptions, EncodingOptions {
+/** What every job that writes a file takes. */
+export interface OutputOptions<Destination = Output>
+  extends SourceOptions, JobOptions, AudioRendererOptions, EncodingOptions {
   /** Where to write. Without it, the result has a `blob`. */
   readonly output?: Destination;
   /** The container, such as `m4a`. By default, the extension of `output`. */
@@ -58,6 +60,11 @@ export interface ConvertOptions<Destination = Output> extends DecodeOptions, Enc
   readonly tags?: Tags;
   /** Leaves the input's tags out. */
   readonly noTags?: boolean;
+}
+
+export interface ConvertOptions<Destination = Output> extends OutputOptions<Destination>, TimeRange {
+  /** Of its type, takes only this track, as an index into `probe`'s `tracks`. */
+  readonly track?: number;
   readonly noVideo?: boolean;
   readonly noAudio?: boolean;
 }

@@ -7,7 +7,12 @@ import type { AudioTrack, Track } from '../pipeline/track.js';
 import { allCodecs, findCodec } from './codecs.js';
 import type { ConvertOptions } from './options.js';
 
-type Options = ConvertOptions<unknown>;
+export interface PlanOptions extends ConvertOptions<unknown> {
+  /** Copies whatever the container holds, whether or not that is its usual codec. */
+  readonly prefersCopy?: boolean;
+}
+
+type Options = PlanOptions;
 
 export type TrackPlan =
   | { readonly action: 'copied'; readonly warning?: string }
@@ -101,7 +106,11 @@ function planAudio(
   const inexact = isCut(options, track) && !format.statesTrim?.(track) && !pcmLayout(track.codec);
   const formatIsDemanded = options.sampleRate !== undefined || options.channels !== undefined;
   const mayDiffer = formatIsDemanded && findCodec(track.codec, 'hidesFormat', options)?.hidesFormat!(track);
-  const suits = track.codec === codec || sourceFormat === format.kind;
+  const suits =
+    options.prefersCopy ||
+    track.codec === codec ||
+    sourceFormat === format.kind ||
+    !findCodec(track.codec, 'createDecoder', options);
   if (!obstacle && (options.copy || (suits && !((inexact || mayDiffer) && canEncode)))) {
     const warning = `${format.name} cannot state a cut inside a frame, so whole frames were copied.`;
     return { action: 'copied', warning: inexact ? warning : undefined };
@@ -114,38 +123,68 @@ function planAudio(
   };
 }
 
+const dropped = (reason: string, warning?: string): TrackPlan => ({ action: 'dropped', reason, warning });
+
+/** Tracks that are not audio are copied, or not at all. */
+function planOther(track: Track, index: number, format: OutputFormat, options: Options): TrackPlan {
+  if (options.noVideo && (track.type === 'video' || track.auxiliary)) return dropped('video was left out');
+  if (!format.multitrack) return dropped(`${format.name} holds only audio`);
+  const obstacle =
+    track.copyObstacle ??
+    (!format.holds(track) ? `${format.name} cannot hold ${track.codec}` : undefined) ??
+    (track.auxiliary && (options.fragmented || format.kind !== 'mp4')
+      ? 'only an MP4 without fragments holds auxiliary tracks'
+      : undefined);
+  if (!obstacle) return { action: 'copied' };
+  if (options.copy && track.type === 'video' && !track.auxiliary)
+    throw new SyncframeError(
+      'unsupported',
+      `its video cannot be copied, because ${obstacle}. --no-video leaves it out.`,
+    );
+  return dropped(obstacle, `track ${index} (${track.type}) was dropped: ${obstacle}.`);
+}
+
 export function planTracks(
   tracks: readonly Track[],
   sourceFormat: string,
   format: OutputFormat,
   options: Options,
 ): TrackPlan[] {
-  const chosen = chooseAudioTrack(tracks, options.track);
-  if (options.noAudio)
-    throw new SyncframeError(
-      'invalid-option',
-      'without its audio there is nothing to write: video is not carried over.',
-    );
-  return tracks.map((track, index): TrackPlan => {
-    if (track.type !== 'audio') {
-      if (track.type === 'video' && options.noVideo)
-        return { action: 'dropped', reason: 'video was left out' };
-      const reason = format.multitrack
-        ? `${track.type} tracks are not carried over`
-        : `${format.name} holds only audio`;
-      const expected = format.multitrack && track.type === 'video';
-      return {
-        action: 'dropped',
-        reason,
-        warning: expected ? 'its video was dropped: only audio is carried over.' : undefined,
-      };
-    }
+  const named = tracks[options.track ?? -1];
+  const namesOther = format.multitrack && named && named.type !== 'audio';
+  const hasChoice =
+    (options.track !== undefined && !namesOther) || tracks.some(({ type }) => type === 'audio');
+  const chosen = hasChoice ? chooseAudioTrack(tracks, namesOther ? undefined : options.track) : -1;
+  const plans = tracks.map((track, index): TrackPlan => {
+    if (named?.type === track.type && index !== options.track)
+      return dropped(`track ${options.track} was chosen`);
+    if (track.type !== 'audio') return planOther(track, index, format, options);
+    if (options.noAudio) return dropped('audio was left out');
     if (index === chosen) return planAudio(track, sourceFormat, format, options);
-    if (options.track !== undefined) return { action: 'dropped', reason: `track ${chosen} was chosen` };
-    if (!format.multitrack) return { action: 'dropped', reason: `${format.name} holds one track` };
-    const plan = planAudio(track, sourceFormat, format, options);
-    if (plan.action === 'copied' || findCodec(track.codec, 'createDecoder', options)) return plan;
+    if (!format.multitrack) return dropped(`${format.name} holds one track`);
+    if (format.holds(track) || findCodec(track.codec, 'createDecoder', options))
+      return planAudio(track, sourceFormat, format, options);
     const reason = `${track.codec} can be neither copied nor decoded`;
-    return { action: 'dropped', reason, warning: `track ${index} was dropped: ${reason}.` };
+    return dropped(reason, `track ${index} was dropped: ${reason}.`);
   });
+  return plans.map((plan, index) => {
+    const subjects =
+      tracks[index].type === 'metadata' ? Object.values(tracks[index].references ?? {}).flat() : [];
+    const isOrphan = subjects.length > 0 && subjects.every((subject) => plans[subject].action === 'dropped');
+    return plan.action === 'copied' && isOrphan ? dropped('the track that it describes was left out') : plan;
+  });
+}
+
+/** The error for a job that keeps neither sound nor pictures. */
+export function nothingToWrite(items: readonly { input: Track; plan: TrackPlan }[]): SyncframeError {
+  const reasons = [
+    ...new Set(items.flatMap(({ plan }) => (plan.action === 'dropped' ? [plan.reason] : []))),
+  ].join(', and ');
+  if (items.some(({ input }) => input.type === 'audio'))
+    return new SyncframeError('invalid-option', `there is nothing to write: ${reasons}.`);
+  const types = [...new Set(items.map(({ input }) => input.type))].join(' and ');
+  return new SyncframeError(
+    'unsupported',
+    `it has no audio track${types && `, only ${types}`}${reasons && `: ${reasons}`}.`,
+  );
 }

@@ -30,7 +30,8 @@ export type Output = WritableStream | WritableFileHandle | ByteSink;
 export interface Platform {
   readonly threads?: ThreadHost;
   openInput?(input: unknown): Promise<ByteSource | undefined>;
-  openOutput?(output: unknown): Promise<ByteSink | undefined>;
+  /** `inPlace` asks that what has been written is there at once, and stays if the job fails. */
+  openOutput?(output: unknown, inPlace?: boolean): Promise<ByteSink | undefined>;
   /** The file name of an output, for its extension. */
   nameOf?(output: unknown): string | undefined;
   /** Told how many samples a job will decode or encode, if that is known, before its codecs are loaded. */
@@ -104,8 +105,8 @@ async function commonSink(output: unknown): Promise<ByteSink> {
   );
 }
 
-export async function openSink(platform: Platform, output: unknown): Promise<GuardedSink> {
-  return guardSink((await platform.openOutput?.(output)) ?? (await commonSink(output)));
+export async function openSink(platform: Platform, output: unknown, inPlace?: boolean): Promise<GuardedSink> {
+  return guardSink((await platform.openOutput?.(output, inPlace)) ?? (await commonSink(output)));
 }
 
 export function outputName(platform: Platform, output: unknown): string | undefined {

@@ -1,10 +1,10 @@
 import { SyncframeError } from '../error.js';
 import { blaming } from '../pipeline/failure.js';
 import { createPacer, unlessAborted } from '../pipeline/pacing.js';
-import { payloadSize, sliceBatch, type SourceBatch } from '../pipeline/packets.js';
+import { endOf, payloadSize, shownAt, sliceBatch, type SourceBatch } from '../pipeline/packets.js';
 import { formatOf, type PcmFormat } from '../pipeline/pcm.js';
-import type { Tags } from '../pipeline/tags.js';
-import type { AudioTrack, Track } from '../pipeline/track.js';
+import type { MovieMetadata, Tags } from '../pipeline/tags.js';
+import type { AudioTrack, AuxiliaryKind, Track } from '../pipeline/track.js';
 import { checkOptions, SOURCE_OPTIONS } from './check-options.js';
 import { createDecoder, findCodec } from './codecs.js';
 import type { ProbeOptions } from './options.js';
@@ -13,7 +13,7 @@ import { type OpenSource, withSource } from './source.js';
 
 /** One access unit. */
 export interface ProbedPacket {
-  /** In seconds. Negative for an encoder's delay or a cut's pre-roll. */
+  /** When it is presented, in seconds. Negative for an encoder's delay or a cut's pre-roll. */
   readonly time: number;
   readonly size: number;
   readonly key: boolean;
@@ -30,6 +30,11 @@ export interface ProbedTrack {
   readonly channels?: number;
   /** Bits in a sample, for lossless codecs. */
   readonly bitDepth?: number;
+  /** Set for E-AC-3 with Dolby Atmos objects. */
+  readonly atmos?: boolean;
+  /** For timed metadata. */
+  readonly mimeType?: string;
+  readonly auxiliary?: AuxiliaryKind;
   readonly width?: number;
   readonly height?: number;
   /** Degrees clockwise. */
@@ -46,6 +51,8 @@ export interface ProbeResult {
   readonly duration: number;
   readonly tracks: readonly ProbedTrack[];
   readonly tags: Tags;
+  /** For an MP4 with video: its dates, capture rate, keyed entries and XMP. */
+  readonly metadata?: MovieMetadata;
   readonly warnings: readonly string[];
 }
 
@@ -85,13 +92,14 @@ async function decodedFormat(
 }
 
 function tally(survey: Survey, batch: SourceBatch, timescale: number, listPackets: boolean): void {
-  const { count, time, size, duration, key } = batch;
+  const { count, size, duration, key } = batch;
+  if (count > 0) survey.end = Math.max(survey.end, endOf(batch));
   survey.streamEnd = batch.end ?? (batch.restart ? Infinity : survey.streamEnd);
   survey.bytes += payloadSize(batch);
   for (let i = 0; i < count; i++) {
-    survey.end = Math.max(survey.end, time[i] + duration[i]);
     survey.ticks += duration[i];
-    if (listPackets) survey.packets.push({ time: time[i] / timescale, size: size[i], key: key[i] === 1 });
+    if (listPackets)
+      survey.packets.push({ time: shownAt(batch, i) / timescale, size: size[i], key: key[i] === 1 });
   }
 }
 
@@ -135,7 +143,10 @@ function describe(track: Track, survey: Survey, listPackets?: boolean): ProbedTr
       sampleRate,
       channels,
       ...(track.bitDepth && { bitDepth: track.bitDepth }),
+      ...(track.atmos && { atmos: true }),
     }),
+    ...('mimeType' in track && { mimeType: track.mimeType }),
+    ...(track.auxiliary && { auxiliary: track.auxiliary }),
     ...(track.type === 'video' && { width: track.width, height: track.height, rotation: track.rotation }),
     ...(language && { language }),
     ...(listPackets && { packets: survey.packets }),
@@ -146,12 +157,13 @@ async function examine(source: OpenSource, options: ProbeOptions): Promise<Probe
   if (source.tracks.some(({ duration }) => duration === undefined)) await source.measure();
   const surveys = await surveyTracks(source, options);
   const tracks = source.tracks.map((track, index) => describe(track, surveys[index], options.packets));
-  const { format, tags, warnings } = source;
+  const { format, tags, metadata, warnings } = source;
   return {
     format,
     duration: Math.max(0, ...tracks.map(({ duration }) => duration)),
     tracks,
     tags,
+    ...(metadata && { metadata }),
     warnings: [...new Set(warnings)],
   };
 }

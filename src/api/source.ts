@@ -9,7 +9,7 @@ import { unlessAborted } from '../pipeline/pacing.js';
 import type { InputFormat } from '../pipeline/plugins.js';
 import type { MediaSource } from '../pipeline/stages.js';
 import type { Track } from '../pipeline/track.js';
-import { FRAME_FORMATS, SIGNED_FORMATS } from './builtins.js';
+import { DOLBY_FORMATS, FRAME_FORMATS, SIGNED_FORMATS } from './builtins.js';
 import { findCodec } from './codecs.js';
 import type { Plugins, SourceOptions } from './options.js';
 import { openBytes, type Platform } from './platform.js';
@@ -34,8 +34,11 @@ async function findFrames(
   bytesAt: (offset: number) => Promise<Uint8Array>,
 ): Promise<InputFormat> {
   const recognise = (bytes: Uint8Array): InputFormat | undefined =>
-    FRAME_FORMATS.find((format) => format.recognise(bytes));
-  let found = head[0] === 0xff && head[1] >= 0xe0 ? recognise(head) : undefined;
+    formats.find((format) => format.recognise(bytes));
+  const startsAsMpeg = head[0] === 0xff && head[1] >= 0xe0;
+  // Dolby's sync words are the longer, and so less likely to be chance.
+  const formats = startsAsMpeg ? [...FRAME_FORMATS, ...DOLBY_FORMATS] : [...DOLBY_FORMATS, ...FRAME_FORMATS];
+  let found = startsAsMpeg ? recognise(head) : undefined;
   if (found) return found;
   const { error, isSure } = (await import('./diagnose.js')).diagnose(head, hadTags);
   for (
@@ -73,7 +76,10 @@ async function openContainer(bytes: ByteSource, options: SourceOptions): Promise
   const { signal, inputFormats = [] } = options;
   const { name } = bytes;
   const warnings: string[] = [];
-  const context: JobContext = { signal, warn: (message) => warnings.push(about(name, message)) };
+  const context: JobContext = {
+    signal,
+    warn: (message) => warnings.includes(about(name, message)) || warnings.push(about(name, message)),
+  };
   const input = new InputBuffer(bytes, signal);
   const source = await (await detect(input, [...inputFormats, ...SIGNED_FORMATS])).open(input, context);
   if (source.tracks.length > LIMITS.tracks) {
@@ -93,6 +99,7 @@ async function openContainer(bytes: ByteSource, options: SourceOptions): Promise
     get tags() {
       return source.tags;
     },
+    metadata: source.metadata,
     get consumed() {
       return input.size ? Math.min(1, input.position / input.size) : undefined;
     },

@@ -1,6 +1,9 @@
 import type { MediaSource, MediaTarget } from '../pipeline/stages.js';
 import { checkOptions, SOURCE_OPTIONS } from './check-options.js';
-import { convertOn, type ConvertResult } from './convert.js';
+import type { ConvertResult } from './assemble.js';
+import { convertOn } from './convert.js';
+import type { MuxInput, MuxOptions } from './mux.js';
+import type { RepairOptions } from './repair.js';
 import { decodeOn, type DecodeResult } from './decode.js';
 import type { ConvertOptions, DecodeOptions, ProbeOptions, SourceOptions } from './options.js';
 import type { Platform } from './platform.js';
@@ -8,15 +11,23 @@ import { probeOn, type ProbeResult } from './probe.js';
 import { openSourceOn } from './source.js';
 import { createTargetOn, type CreateTargetOptions } from './target.js';
 
+/** A job that writes to `output`, or without one gives a `blob`. */
+export interface Writing<Inputs, Options extends { output?: unknown }> {
+  (
+    inputs: Inputs,
+    options: Options & { format: string; output?: undefined },
+  ): Promise<ConvertResult & { readonly blob: Blob }>;
+  (inputs: Inputs, options: Options): Promise<ConvertResult>;
+}
+
 /** The functions that take inputs and outputs, whose kinds depend on the platform. */
 export interface Surface<In, Out> {
-  /** Converts or trims `input`, copying its packets where that is exact. The result has the output's `blob`. */
-  convert(
-    input: In,
-    options: ConvertOptions<never> & { format: string },
-  ): Promise<ConvertResult & { readonly blob: Blob }>;
-  /** Converts or trims `input` into `output`, copying its packets where that is exact. */
-  convert(input: In, options: ConvertOptions<Out>): Promise<ConvertResult>;
+  /** Converts or trims `input`, copying its packets where that is exact. */
+  convert: Writing<In, ConvertOptions<Out>>;
+  /** Copies the tracks of several inputs into one file. Sound that it cannot hold is encoded. */
+  mux: Writing<readonly (In | MuxInput<In>)[], MuxOptions<Out>>;
+  /** Rebuilds an AMR or AAC recording that has no `moov`. */
+  repair: Writing<In, RepairOptions<In, Out>>;
   /** Decodes `input` to float samples, at any rate and channel count. */
   decode(input: In, options?: DecodeOptions): Promise<DecodeResult>;
   /** Describes `input`. Durations are counted from its frames where its headers do not state them. */
@@ -27,10 +38,18 @@ export interface Surface<In, Out> {
   createTarget(output: Out, options?: CreateTargetOptions): Promise<MediaTarget>;
 }
 
+const writing = <Inputs, Options extends { output?: unknown }>(
+  job: (inputs: Inputs, options: Options) => Promise<ConvertResult>,
+): Writing<Inputs, Options> =>
+  ((inputs: Inputs, options: Options = {} as Options) => job(inputs, options)) as Writing<Inputs, Options>;
+
 export function createSurface<In, Out>(platform: Platform): Surface<In, Out> {
   return {
-    convert: ((input: In, options: ConvertOptions<Out> = {}) =>
-      convertOn(platform, input, options)) as Surface<In, Out>['convert'],
+    convert: writing((input, options) => convertOn(platform, input, options)),
+    mux: writing(async (inputs, options) => (await import('./mux.js')).muxOn(platform, inputs, options)),
+    repair: writing(async (input, options) =>
+      (await import('./repair.js')).repairOn(platform, input, options),
+    ),
     decode: (input, options = {}) => decodeOn(platform, input, options),
     probe: (input, options = {}) => probeOn(platform, input, options),
     async openSource(input, options = {}) {

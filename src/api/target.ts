@@ -8,7 +8,7 @@ import { checkOptions, SOURCE_OPTIONS } from './check-options.js';
 import type { Plugins } from './options.js';
 import { openSink, outputName, type Platform } from './platform.js';
 
-export interface CreateTargetOptions extends TargetOptions, Plugins {
+export interface CreateTargetOptions extends Omit<TargetOptions, 'metadata'>, Plugins {
   /** The container, such as `m4a`. By default, the output's extension. */
   readonly format?: string;
 }

@@ -15,8 +15,12 @@ export class BitReader {
     return this.data.length * 8 - this.position;
   }
 
+  canRead(width: number): boolean {
+    return width >= 0 && width <= this.remaining;
+  }
+
   skip(width: number): void {
-    if (width > this.remaining) {
+    if (!this.canRead(width)) {
       const need = `${width} bits are needed at bit ${this.position} of ${this.data.length * 8}`;
       throw new SyncframeError('malformed', `${this.what} is cut short: ${need}.`);
     }
@@ -29,6 +33,19 @@ export class BitReader {
     this.skip(width);
     let value = 0;
     for (; at < this.position; at++) value = value * 2 + ((this.data[at >> 3] >> (7 - (at & 7))) & 1);
+    return value;
+  }
+
+  /** A field in two's complement. */
+  readSigned(width: number): number {
+    const value = this.read(width);
+    return value >= 2 ** (width - 1) ? value - 2 ** width : value;
+  }
+
+  /** What `read` would give, without moving on. */
+  peek(width: number): number {
+    const value = this.read(width);
+    this.position -= width;
     return value;
   }
 

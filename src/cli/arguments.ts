@@ -6,7 +6,10 @@ import { isTerminal } from './terminal.js';
 export class UsageError extends Error {}
 
 type Flags = Record<string, { type: 'string' | 'boolean'; multiple?: boolean }>;
-type Values<Known extends Flags> = {
+export const text = { type: 'string' } as const;
+export const flag = { type: 'boolean' } as const;
+
+export type Values<Known extends Flags> = {
   [Name in keyof Known]?: Known[Name]['type'] extends 'boolean'
     ? boolean
     : Known[Name]['multiple'] extends true
@@ -37,7 +40,7 @@ export function parseArguments<const Known extends Flags>(
     if (type === 'string' && (token.value === undefined || tookNextFlag))
       throw new UsageError(`${token.rawName} needs a value.`);
   }
-  if (positionals.length !== names.length) {
+  if (names[0].endsWith('...') ? positionals.length < names.length : positionals.length !== names.length) {
     throw new UsageError(
       `expected ${names.join(' and ')}, but ${positionals.length === 1 ? '1 file was' : `${positionals.length} files were`} given.`,
     );
@@ -46,20 +49,20 @@ export function parseArguments<const Known extends Flags>(
 }
 
 /** `90`, `1.5`, `1:30.25` or `1:02:03`, in seconds. */
-export function parseTime(flag: string, text: string | undefined): number | undefined {
-  if (text === undefined) return undefined;
-  const parts = text.split(':').map(Number);
-  if (!/^(\d+:){0,2}(\d+\.?\d*|\.\d+)$/.test(text) || parts.slice(1).some((part) => part >= 60)) {
-    throw new UsageError(`--${flag} is "${text}"; expected a time such as 90, 1.5 or 1:30.25.`);
+export function parseTime(name: string, given: string | undefined): number | undefined {
+  if (given === undefined) return undefined;
+  const parts = given.split(':').map(Number);
+  if (!/^(\d+:){0,2}(\d+\.?\d*|\.\d+)$/.test(given) || parts.slice(1).some((part) => part >= 60)) {
+    throw new UsageError(`--${name} is "${given}"; expected a time such as 90, 1.5 or 1:30.25.`);
   }
   return parts.reduce((seconds, part) => seconds * 60 + part);
 }
 
 /** A plain number, or thousands with `k`. */
-export function parseNumber(flag: string, text: string | undefined): number | undefined {
-  if (text === undefined) return undefined;
-  if (!/^\d+(\.\d+)?k?$/i.test(text)) throw new UsageError(`--${flag} is "${text}"; expected a number.`);
-  return Number(text.replace(/k/i, 'e3'));
+export function parseNumber(name: string, given: string | undefined): number | undefined {
+  if (given === undefined) return undefined;
+  if (!/^\d+(\.\d+)?k?$/i.test(given)) throw new UsageError(`--${name} is "${given}"; expected a number.`);
+  return Number(given.replace(/k/i, 'e3'));
 }
 
 /** What the library should read for an IN argument. */
@@ -72,4 +75,24 @@ export function inputFor(argument: string): unknown {
   if (!/^https?:/i.test(argument) || !URL.canParse(argument))
     throw new UsageError('IN must be a file, an http or https URL, or -.');
   return new URL(argument);
+}
+
+export function inputsFor(files: readonly string[]): unknown[] {
+  if (files.filter((file) => file === '-').length > 1) throw new UsageError('only one IN can be -.');
+  return files.map(inputFor);
+}
+
+/** A value for each of the first inputs, separated by commas. One may be left empty. */
+export function parseList<T>(
+  name: string,
+  given: string | undefined,
+  inputs: number,
+  parse: (name: string, given?: string) => T,
+): T[] {
+  const values = given?.split(',') ?? [];
+  if (values.length > inputs)
+    throw new UsageError(
+      `--${name} has ${values.length} values, for ${inputs} ${inputs === 1 ? 'input' : 'inputs'}.`,
+    );
+  return values.map((value) => parse(name, value.trim() || undefined));
 }

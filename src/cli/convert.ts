@@ -1,120 +1,26 @@
-import { convertOn, type ConvertResult } from '../api/convert.js';
-import type { ConvertOptions } from '../api/options.js';
-import { SyncframeError } from '../error.js';
-import { builtin } from '../node/builtins.js';
-import { onFile } from '../node/file-errors.js';
-import { nodePlatform } from '../node/platform.js';
-import { streamSink } from '../node/stream-sink.js';
-import type { SampleFormat } from '../pipeline/plugins.js';
-import { inputFor, parseArguments, parseNumber, parseTime, UsageError } from './arguments.js';
-import { ProgressBar } from './progress.js';
-import { parseTags } from './tags.js';
-import {
-  formatSize,
-  formatTime,
-  isTerminal,
-  printable,
-  printError,
-  printOutput,
-  printWarnings,
-  toJson,
-} from './terminal.js';
-
-const text = { type: 'string' } as const;
-const flag = { type: 'boolean' } as const;
+import { convertOn } from '../api/convert.js';
+import { flag, inputFor, parseArguments, parseNumber, parseTime, text } from './arguments.js';
+import { OUTPUT_FLAGS, runWriting } from './output.js';
 
 const FLAGS = {
+  ...OUTPUT_FLAGS,
   start: text,
   end: text,
   track: text,
-  format: text,
-  codec: text,
-  bitrate: text,
-  quality: text,
-  rate: text,
-  channels: text,
-  'sample-format': text,
-  threads: text,
-  tag: { type: 'string', multiple: true },
-  copy: flag,
-  reencode: flag,
-  dither: flag,
-  fragmented: flag,
-  'no-tags': flag,
   'no-video': flag,
   'no-audio': flag,
-  force: flag,
-  json: flag,
-  quiet: flag,
 } as const;
 
-function outputFor(argument: string, force = false, format?: string): unknown {
-  if (argument === '-') {
-    if (!format) throw new UsageError('OUT is -, so --format must say what to write.');
-    if (isTerminal(1) && !force)
-      throw new UsageError('OUT is -, but standard output is a terminal. Redirect it.');
-    return streamSink(process.stdout, 'standard output');
-  }
-  const existing = onFile(argument, 'written', () =>
-    builtin('fs').statSync(argument, { throwIfNoEntry: false }),
-  );
-  if (existing?.isFile() && !force)
-    throw new SyncframeError('io', `${argument}: it already exists. Add --force to replace it.`);
-  return argument;
-}
-
-/** A job with so few samples is over before V8 has optimised its WebAssembly, and Node waits for that to exit. */
-const FEW_SAMPLES = 250_000;
-
-function expectWork(samples: number): void {
-  if (samples > 0 && samples < FEW_SAMPLES)
-    builtin('v8').setFlagsFromString('--no-wasm-dynamic-tiering --no-wasm-tier-up');
-}
-
-function summarise(name: string, { tracks, duration, size }: ConvertResult): string {
-  const actions = tracks.flatMap((item) =>
-    item.action === 'dropped'
-      ? []
-      : item.action === 'copied'
-        ? `${item.input.codec} copied`
-        : `${item.input.codec} → ${item.output!.codec}`,
-  );
-  return printable(`${name}: ${actions.join(', ')}, ${formatTime(duration)}, ${formatSize(size)}`);
-}
-
-export async function convertCommand(args: string[], signal: AbortSignal): Promise<void> {
+export async function run(args: string[], signal: AbortSignal): Promise<void> {
   const { values, files } = parseArguments(args, FLAGS, ['IN', 'OUT']);
-  const [input, output] = files;
-  const bar = !values.quiet && isTerminal(2) ? new ProgressBar() : undefined;
-  const options: ConvertOptions<unknown> = {
+  const choice = {
     start: parseTime('start', values.start),
     end: parseTime('end', values.end),
     track: parseNumber('track', values.track),
-    format: values.format,
-    codec: values.codec,
-    bitrate: values.bitrate,
-    quality: parseNumber('quality', values.quality),
-    sampleRate: parseNumber('rate', values.rate),
-    channels: parseNumber('channels', values.channels),
-    sampleFormat: values['sample-format'] as SampleFormat,
-    threads: parseNumber('threads', values.threads),
-    tags: parseTags(values.tag ?? []),
-    copy: values.copy,
-    reencode: values.reencode,
-    dither: values.dither,
-    fragmented: values.fragmented,
-    noTags: values['no-tags'],
     noVideo: values['no-video'],
     noAudio: values['no-audio'],
-    onProgress: bar && ((fraction) => bar.update(fraction)),
-    signal,
-    output: outputFor(output, values.force, values.format),
   };
-  const result = await convertOn({ ...nodePlatform, expectWork }, inputFor(input), options).finally(() =>
-    bar?.clear(),
+  await runWriting(values, files[1], signal, (platform, options) =>
+    convertOn(platform, inputFor(files[0]), { ...options, ...choice }),
   );
-  if (!values.quiet) printWarnings(result.warnings);
-  // Standard output may be carrying the sound.
-  if (values.json) (output === '-' ? printError : printOutput)(toJson(result));
-  else if (bar) printError(summarise(output, result));
 }

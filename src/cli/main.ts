@@ -1,12 +1,15 @@
 import { SyncframeError } from '../error.js';
 import { UsageError } from './arguments.js';
-import { convertCommand } from './convert.js';
-import { probeCommand } from './probe.js';
 import { outputDrained, printable, printError, printOutput } from './terminal.js';
 
 declare const SYNCFRAME_VERSION: string;
 
-const COMMANDS = { convert: convertCommand, probe: probeCommand };
+const COMMANDS = {
+  convert: () => import('./convert.js'),
+  probe: () => import('./probe.js'),
+  mux: () => import('./mux.js'),
+  repair: () => import('./repair.js'),
+};
 const EXIT = { failed: 1, usage: 2 };
 const SIGNAL_EXITS = { SIGINT: 130, SIGTERM: 143, SIGHUP: 129 };
 
@@ -24,7 +27,7 @@ async function dispatch([name, ...rest]: string[], signal: AbortSignal): Promise
   }
   if (!isCommand(name))
     throw new UsageError(`there is no command "${name}". Commands are ${Object.keys(COMMANDS).join(', ')}.`);
-  await COMMANDS[name](rest, signal);
+  await (await COMMANDS[name]()).run(rest, signal);
 }
 
 function report(failure: unknown): number {

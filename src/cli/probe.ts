@@ -14,6 +14,9 @@ function describeTrack(track: ProbedTrack, index: number): string[] {
     track.codec,
     track.sampleRate && `${track.sampleRate} Hz`,
     track.channels && (['mono', 'stereo'][track.channels - 1] ?? `${track.channels} channels`),
+    track.atmos && 'Atmos',
+    track.mimeType,
+    track.auxiliary && `auxiliary (${track.auxiliary})`,
     track.bitDepth && `${track.bitDepth}-bit`,
     track.width && `${track.width}×${track.height}`,
     track.rotation && `rotated ${track.rotation}°`,
@@ -38,7 +41,7 @@ function describe({ format, duration, tracks, tags }: ProbeResult): string[] {
   ];
 }
 
-export async function probeCommand(args: string[], signal: AbortSignal): Promise<void> {
+export async function run(args: string[], signal: AbortSignal): Promise<void> {
   const { values, files } = parseArguments(args, FLAGS, ['FILE']);
   const result = await probeOn(nodePlatform, inputFor(files[0]), { packets: values.packets, signal });
   if (!values.quiet) printWarnings(result.warnings);

@@ -37,7 +37,7 @@ export class LibraryDecoder implements Decoder {
 
   constructor(
     label: string,
-    private readonly start: (track: AudioTrack) => Promise<PacketEngine>,
+    private readonly start: (track: AudioTrack, context: JobContext) => Promise<PacketEngine>,
   ) {
     this.#damage = new DamageCount(label);
   }
@@ -46,7 +46,7 @@ export class LibraryDecoder implements Decoder {
     this.close();
     this.#context = context;
     this.#timescale = track.timescale;
-    this.#engine = await this.start(track);
+    this.#engine = await this.start(track, context);
     this.#rows = Array.from({ length: this.#engine.channels }, () => new Float32Array(BLOCK_FRAMES));
   }
 
@@ -55,7 +55,7 @@ export class LibraryDecoder implements Decoder {
     for (let row = 0; row < batch.count; row++) {
       const channels = await engine.decode(packetAt(batch, row));
       this.#damage.packets++;
-      if (!channels) this.#damage.damaged++;
+      if (!channels && batch.duration[row] > 0) this.#damage.damaged++;
       // A packet that gives nothing, as Vorbis's first after a seek, still takes its time.
       const frames =
         channels?.[0]?.length || rescale(batch.duration[row], this.#timescale, engine.sampleRate);

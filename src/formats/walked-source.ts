@@ -12,6 +12,7 @@ export interface Walker {
   read(selected: readonly number[]): Promise<SourceBatch | undefined>;
   /** Jumps towards `seconds`, if it can do so exactly. It is called before the first `read`. */
   jump?(seconds: number, selected: readonly number[]): Promise<void>;
+  close?(): void;
 }
 
 export interface WalkedFile {
@@ -49,6 +50,7 @@ export class WalkedSource implements MediaSource {
     const walker = await this.file.restart();
     const all = [...this.tracks.keys()];
     this.tracks = await measureByReading(this.tracks, () => walker.read(all), this.context.signal);
+    walker.close?.();
     this.#isMeasured = true;
     closeChapters(this.tags, this.tracks[0]);
   }
@@ -59,9 +61,16 @@ export class WalkedSource implements MediaSource {
 
   async seek(time: number, timescale: number): Promise<void> {
     if (!this.input.seekable) return;
-    if (this.#hasRead) this.#walker = await this.file.restart();
+    if (this.#hasRead) {
+      this.close();
+      this.#walker = await this.file.restart();
+    }
     this.#hasRead = true;
     await this.#walker.jump?.(time / timescale, this.#selected);
+  }
+
+  close(): void {
+    this.#walker.close?.();
   }
 
   async read(): Promise<SourceBatch | undefined> {

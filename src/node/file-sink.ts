@@ -38,6 +38,19 @@ export function descriptorSink(descriptor: number): ByteSink {
   };
 }
 
+/** Writes `path` itself, so that it holds what was written however the process ends. */
+export function recordingSink(path: string): ByteSink {
+  const descriptor = onFile(path, 'written', () => fs.openSync(path, 'w+'));
+  const close = (): void => onFile(path, 'written', () => fs.closeSync(descriptor));
+  return {
+    name: path,
+    seekable: true,
+    write: (bytes, position) => onFile(path, 'written', () => writeAll(descriptor, bytes, position)),
+    close,
+    abort: close,
+  };
+}
+
 /** Where writing to `path` lands: a link is followed, even to a file that is not there yet. */
 function followLinks(path: string): string {
   if (!fs.lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink()) return path;

@@ -1,4 +1,5 @@
 import type { FileHandle } from 'node:fs/promises';
+import { Mp4Muxer as CommonMuxer } from '../api/mp4-muxer.js';
 import type { Input as CommonInput, Output as CommonOutput } from '../api/platform.js';
 import { createSurface } from '../api/surface.js';
 import { MediaTransformer as CommonTransformer } from '../pipeline/transformer.js';
@@ -11,7 +12,7 @@ export type Input = CommonInput | string | FileHandle | NodeJS.ReadableStream;
 /** What can be written. A path is replaced whole, once the output is complete. */
 export type Output = CommonOutput | string | URL | FileHandle | NodeJS.WritableStream;
 
-export const { convert, decode, probe, openSource, createTarget } = createSurface<Input, Output>(
+export const { convert, decode, probe, mux, repair, openSource, createTarget } = createSurface<Input, Output>(
   nodePlatform,
 );
 
@@ -19,4 +20,10 @@ export const { convert, decode, probe, openSource, createTarget } = createSurfac
 export class MediaTransformer extends CommonTransformer {
   /** @internal */
   protected override readonly threads = nodePlatform.threads;
+}
+
+/** Writes encoded audio, video and timed metadata as MP4. With checkpoints, a path is written in place. */
+export class Mp4Muxer extends CommonMuxer<Output> {
+  /** @internal */
+  protected override readonly platform = nodePlatform;
 }

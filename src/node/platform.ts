@@ -2,7 +2,7 @@ import type { FileHandle } from 'node:fs/promises';
 import type { Writable } from 'node:stream';
 import { hasMethod, type Platform } from '../api/platform.js';
 import { builtin } from './builtins.js';
-import { descriptorSink, pathSink } from './file-sink.js';
+import { descriptorSink, pathSink, recordingSink } from './file-sink.js';
 import { descriptorSource, pathSource } from './file-source.js';
 import { streamSink } from './stream-sink.js';
 import { nodeThreads } from './threads.js';
@@ -23,10 +23,10 @@ export const nodePlatform: Platform = {
     if (path !== undefined) return pathSource(path);
     return isFileHandle(input) ? descriptorSource(input.fd) : undefined;
   },
-  async openOutput(output) {
+  async openOutput(output, inPlace) {
     const path = pathOf(output);
-    if (path !== undefined) return pathSink(path);
-    if (isFileHandle(output)) return descriptorSink(output.fd);
+    if (path !== undefined) return inPlace ? recordingSink(path) : pathSink(path);
+    if (isFileHandle(output)) return { ...descriptorSink(output.fd), ...(inPlace && { abort: undefined }) };
     return isWritable(output) ? streamSink(output) : undefined;
   },
   nameOf: (output) =>

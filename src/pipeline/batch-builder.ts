@@ -6,6 +6,11 @@ export class BatchBuilder {
   #columns = new PacketColumns(64);
   #data = new Uint8Array(1 << 12);
   #length = 0;
+  #shifts?: number[];
+
+  get byteLength(): number {
+    return this.#length;
+  }
 
   /** Adds a packet from its parts. `timing` gives its duration from its bytes, or is that duration. */
   add(
@@ -13,6 +18,7 @@ export class BatchBuilder {
     time: number,
     timing: number | ((data: Uint8Array, at: number, size: number) => number),
     key = true,
+    shift = 0,
   ): number {
     const at = this.#length;
     for (const part of parts) this.#append(part);
@@ -23,6 +29,7 @@ export class BatchBuilder {
     columns.size[row] = this.#length - at;
     columns.time[row] = time;
     columns.key[row] = key ? 1 : 0;
+    if (shift !== 0) (this.#shifts ??= [])[row] = shift;
     return (columns.duration[row] =
       typeof timing === 'number' ? timing : timing(this.#data, at, this.#length - at));
   }
@@ -32,11 +39,20 @@ export class BatchBuilder {
     for (let row = first; row < this.count; row++) this.#columns.time[row] += ticks;
   }
 
+  /** Makes the last packet, if one is held, last until `time`. */
+  endLastAt(time: number): void {
+    const row = this.count - 1;
+    if (row >= 0) this.#columns.duration[row] = Math.max(0, time - this.#columns.time[row]);
+  }
+
   /** The packets so far, lent until the next `add`. */
   take(): PacketBatch {
     const batch = this.#columns.batch(this.#data.subarray(0, this.#length), this.count);
+    const shift =
+      this.#shifts && Int32Array.from({ length: this.count }, (_, row) => this.#shifts![row] ?? 0);
     this.count = this.#length = 0;
-    return batch;
+    this.#shifts = undefined;
+    return shift ? { ...batch, shift } : batch;
   }
 
   #append(bytes: Uint8Array): void {

@@ -3,6 +3,9 @@ import { SyncframeError } from '../error.js';
 import { Lane } from './lane.js';
 import type { PacketBatch } from './packets.js';
 
+/** Pictures from one key frame to the next, for a cut's estimate. */
+const LONG_GROUP = 300;
+
 /** Passes packets on untouched. Those that reach outside the range are hidden by their times. */
 export class CopyLane extends Lane {
   protected readonly packetsInStep = 1 << 16;
@@ -43,7 +46,10 @@ export class CopyLane extends Lane {
     const { packetCount, duration, preroll = 0 } = this.track;
     if (!packetCount || !duration) return packetCount;
     const share = (this.endTick - this.startTick + preroll) / duration;
-    return Math.min(packetCount, Math.ceil(packetCount * share) + 2);
+    return Math.min(
+      packetCount,
+      Math.ceil(packetCount * share) + (this.track.type === 'video' ? LONG_GROUP : 2),
+    );
   }
 
   /** PCM needs nothing hidden: its packets are cut at the very frame. */

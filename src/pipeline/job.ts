@@ -122,7 +122,11 @@ export class Job {
     this.options.signal?.throwIfAborted();
     const began = Date.now();
     try {
-      await blaming(lane.transform.source.name, step);
+      await blaming(lane.transform.source.name, async () => {
+        await step();
+        // A short track is merely empty, as long as another has something in the range.
+        if (this.#lanes.every(({ tooLate }) => tooLate)) throw lane.tooLate;
+      });
     } finally {
       lane.statistics.elapsed += (Date.now() - began) / 1000;
     }

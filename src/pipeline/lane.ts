@@ -1,4 +1,5 @@
-import { type PacketBatch, payloadSize, sliceBatch, type SourceBatch } from './packets.js';
+import { LeadIn } from './lead-in.js';
+import { endOf, type PacketBatch, payloadSize, sliceBatch, type SourceBatch } from './packets.js';
 import { secondsIn, startsTooLate } from './range.js';
 import type { TrackStatistics } from './statistics.js';
 import type { TargetPort } from './target-gate.js';
@@ -12,6 +13,8 @@ export abstract class Lane {
   readonly seekTick: number;
   /** Whether it needs no more packets. */
   satisfied = false;
+  /** Set if the track ends before its range starts. */
+  tooLate?: Error;
   protected readonly track: Track;
   protected readonly startTick: number;
   protected readonly endTick: number;
@@ -19,6 +22,9 @@ export abstract class Lane {
   protected streamEnd = Infinity;
   /** Where the packets seen so far end. */
   #reached = 0;
+  /** The most ticks by which a picture has been shown before its own decoding time. */
+  #earliness = 0;
+  readonly #leadIn: LeadIn;
 
   constructor(
     readonly transform: TrackTransform,
@@ -29,6 +35,7 @@ export abstract class Lane {
     this.startTick = Math.round(start * track.timescale);
     this.endTick = Math.min(Math.round(end * track.timescale), track.duration ?? Infinity);
     this.seekTick = start > 0 ? this.startTick - (track.preroll ?? 0) : -Infinity;
+    this.#leadIn = new LeadIn(this.seekTick);
     this.statistics = {
       track: index,
       action: encoder ? 'transcoded' : 'copied',
@@ -60,36 +67,22 @@ export abstract class Lane {
   }
 
   async accept(batch: SourceBatch): Promise<void> {
-    const { count, time, duration, key } = batch;
     if (batch.restart) {
+      this.#leadIn.forget();
       await this.restart(batch.restart, batch.start ?? -Infinity);
       this.streamEnd = Infinity;
     }
     this.streamEnd = batch.end ?? this.streamEnd;
-    let from = 0;
-    let to = count;
-    if (this.track.type === 'audio' && this.statistics.packetsRead === 0) {
-      while (from < count && time[from] + duration[from] <= this.seekTick) from++;
-      while (from > 0 && from < count && !key[from]) from--;
-    }
-    // Half a tick may be a sample at the decoder's rate, so a transcode takes the packet at the end too.
-    const last = this.transform.encoder ? this.endTick : this.endTick - 1;
-    while (to > from && time[to - 1] > last) to--;
-    const step = this.packetsInStep;
-    for (let at = from; at < to; at += step) {
-      const packets = sliceBatch(batch, at, Math.min(to, at + step));
-      this.statistics.packetsRead += packets.count;
-      this.statistics.bytesRead += payloadSize(packets);
-      this.#reach(packets);
-      await this.process(packets);
-    }
+    const needed = this.#countNeeded(batch);
+    for (const packets of this.#leadIn.pass(sliceBatch(batch, 0, needed))) await this.#feed(packets);
     this.#reach(batch);
-    this.satisfied = to < count && this.streamEnd >= this.endTick;
+    this.satisfied = needed < batch.count && (this.track.type !== 'audio' || this.streamEnd >= this.endTick);
   }
 
   async finish(): Promise<void> {
     if (!this.satisfied) this.#checkStart(Math.min(this.#reached, this.streamEnd));
     this.satisfied = true;
+    if (!this.tooLate) for (const packets of this.#leadIn.release()) await this.#feed(packets);
     const end = await this.drain(Math.min(this.#reached, this.streamEnd, this.endTick));
     this.statistics.duration = end / this.statistics.output!.timescale;
     await this.port.end(end);
@@ -125,12 +118,36 @@ export abstract class Lane {
     statistics.duration = Math.max(0, time[count - 1] + duration[count - 1]) / statistics.output!.timescale;
   }
 
-  #reach({ count, time, duration }: PacketBatch): void {
-    if (count > 0) this.#reached = time[count - 1] + duration[count - 1];
+  /** How many of the batch's packets come before the range's end. */
+  #countNeeded({ count, time, shift }: PacketBatch): number {
+    const { encoder, end = Infinity } = this.transform;
+    for (let i = 0; shift && i < count; i++) this.#earliness = Math.max(this.#earliness, -shift[i]);
+    // Half a tick may be a sample at the decoder's rate, so a transcode takes the packet at the end too. Pictures
+    // after their track's end may be what earlier ones are predicted from.
+    const endTick = this.track.type === 'audio' ? this.endTick : Math.round(end * this.track.timescale);
+    const last = (encoder ? endTick : endTick - 1) + this.#earliness;
+    let needed = count;
+    while (needed > 0 && time[needed - 1] > last) needed--;
+    return needed;
+  }
+
+  async #feed(batch: PacketBatch): Promise<void> {
+    for (let at = 0; at < batch.count; at += this.packetsInStep) {
+      const packets = sliceBatch(batch, at, Math.min(batch.count, at + this.packetsInStep));
+      this.statistics.packetsRead += packets.count;
+      this.statistics.bytesRead += payloadSize(packets);
+      this.#reach(packets);
+      await this.process(packets);
+    }
+  }
+
+  #reach(batch: PacketBatch): void {
+    if (batch.count > 0)
+      this.#reached = Math.max(this.track.type === 'audio' ? -Infinity : this.#reached, endOf(batch));
   }
 
   #checkStart(length: number): void {
-    if (this.startTick === 0 || this.startTick < length) return;
-    throw startsTooLate(this.transform.start!, Math.max(0, length) / this.track.timescale);
+    if (this.startTick > 0 && this.startTick >= length)
+      this.tooLate = startsTooLate(this.transform.start!, Math.max(0, length) / this.track.timescale);
   }
 }

@@ -5,7 +5,8 @@ import type { Track } from './track.js';
  * A batch is lent until the next call on the stage that made it. Columns may be longer than `count`.
  *
  * A packet is one access unit as MP4 would store it (AAC without its ADTS header, AMR with its header
- * byte). Uncompressed PCM is the exception: a packet is any whole number of frames.
+ * byte). H.264 and H.265 may be in Annex B, and AC-4 may have its sync header. A packet of PCM is any whole
+ * number of frames.
  */
 export interface PacketBatch {
   readonly count: number;
@@ -13,12 +14,14 @@ export interface PacketBatch {
   /** Where each packet starts in `data`. Packets ascend and may have gaps between them. */
   readonly offset: Uint32Array;
   readonly size: Uint32Array;
-  /** Presentation time in ticks. Negative for an encoder's delay or a cut's pre-roll. */
+  /** Decoding time in ticks, which is when sound is presented too. Negative for an encoder's delay or a cut's pre-roll. */
   readonly time: Float64Array;
   /** Ticks that each packet decodes to, whether or not all of them are presented. */
   readonly duration: Uint32Array;
   /** 1 where decoding can start. */
   readonly key: Uint8Array;
+  /** For pictures that are reordered: how many ticks after `time`, at which it is decoded, each is shown. */
+  readonly shift?: Int32Array;
 }
 
 /** A batch as a `MediaSource` hands it out. It may be empty, to carry `end` alone. */
@@ -71,6 +74,7 @@ export function sliceBatch(batch: PacketBatch, from: number, to: number): Packet
     time: batch.time.subarray(from, to),
     duration: batch.duration.subarray(from, to),
     key: batch.key.subarray(from, to),
+    shift: batch.shift?.subarray(from, to),
   };
 }
 
@@ -87,6 +91,7 @@ export function cloneBatch(batch: PacketBatch): PacketBatch {
     time: batch.time.slice(0, count),
     duration: batch.duration.slice(0, count),
     key: batch.key.slice(0, count),
+    shift: batch.shift?.slice(0, count),
   };
 }
 
@@ -101,6 +106,13 @@ export function payloadSize({ count, size }: PacketBatch): number {
 export const packetAt = ({ data, offset, size }: PacketBatch, row: number): Uint8Array =>
   data.subarray(offset[row], offset[row] + size[row]);
 
-/** The tick after a batch's last packet. It has at least one. */
-export const endOf = ({ count, time, duration }: PacketBatch): number =>
-  time[count - 1] + duration[count - 1];
+/** The tick at which a packet is presented. */
+export const shownAt = ({ time, shift }: PacketBatch, row: number): number => time[row] + (shift?.[row] ?? 0);
+
+/** The tick after the last packet that a batch presents. It has at least one. */
+export function endOf({ count, time, duration, shift }: PacketBatch): number {
+  if (!shift) return time[count - 1] + duration[count - 1];
+  let last = 0;
+  for (let i = 1; i < count; i++) if (time[i] + shift[i] > time[last] + shift[last]) last = i;
+  return time[last] + shift[last] + duration[count - 1];
+}

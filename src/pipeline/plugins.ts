@@ -1,7 +1,7 @@
 import type { Awaitable, ByteInput, ByteSink } from '../io/bytes.js';
 import type { JobContext } from './context.js';
 import type { Decoder, Encoder, MediaSource, MediaTarget } from './stages.js';
-import type { Tags } from './tags.js';
+import type { MovieMetadata, Tags } from './tags.js';
 import type { AudioTrack, Track } from './track.js';
 
 /** A container that can be read. `open` imports its code, so that a job loads only what it uses. */
@@ -17,6 +17,8 @@ export type SampleFormat = 'u8' | 's16' | 's24' | 's32' | 'f32' | 'f64';
 
 export interface TargetOptions {
   readonly tags?: Tags;
+  /** For MP4. */
+  readonly metadata?: MovieMetadata;
   /** Writes MP4 in fragments even where the sink can seek. */
   readonly fragmented?: boolean;
 }

@@ -2,7 +2,7 @@ import type { Awaitable } from '../io/bytes.js';
 import type { JobContext } from './context.js';
 import type { PacketBatch, SourceBatch } from './packets.js';
 import type { PcmBlock, PcmFormat } from './pcm.js';
-import type { Tags } from './tags.js';
+import type { MovieMetadata, Tags } from './tags.js';
 import type { AudioTrack, Track } from './track.js';
 
 /** What a stage gives back: an array or a generator, synchronous or not. Each item is lent until the next. */
@@ -16,6 +16,8 @@ export interface MediaSource {
   readonly name?: string;
   readonly tracks: readonly Track[];
   readonly tags: Tags;
+  /** Read from an MP4 that has video. */
+  readonly metadata?: MovieMetadata;
   /** What it has survived so far, for the job to report. */
   readonly warnings?: readonly string[];
   /** The share of its bytes that it has passed, which stands in for progress when the length is unknown. */

@@ -34,6 +34,19 @@ export interface Tags {
   chapters?: Chapter[];
 }
 
+/** A value under a key of MP4's `mdta` list. A number is stored as a 32-bit float; `type` is a well-known type's code. */
+export type MetadataValue = string | number | { readonly type: number; readonly data: Uint8Array };
+
+/** What an MP4 says of a recording, beside its tags. */
+export interface MovieMetadata {
+  readonly created?: Date;
+  readonly modified?: Date;
+  /** The frames a second at which slow motion was captured. */
+  readonly captureRate?: number;
+  readonly entries?: Readonly<Record<string, MetadataValue>>;
+  readonly xmp?: string | Uint8Array;
+}
+
 /** The tags that are plain text. */
 export const TEXT_TAGS = [
   'title',

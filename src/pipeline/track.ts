@@ -1,6 +1,20 @@
 import { SyncframeError } from '../error.js';
 import { LIMITS } from '../limits.js';
 
+/** What a track of Android's editable-video format is to the main picture. */
+export type AuxiliaryKind = 'original' | 'linear-depth' | 'inverse-depth' | 'depth-metadata';
+
+/** @internal An MP4 track's own description, so that a copy loses nothing of it. */
+export interface Mp4Description {
+  readonly handler: string;
+  /** Whole boxes: the sample entry, and `vmhd` or its like. */
+  readonly entry: Uint8Array;
+  readonly mediaHeader: Uint8Array;
+  /** The matrix, width and height of `tkhd`, and the rotation that they come to. */
+  readonly geometry: Uint8Array;
+  readonly rotation: number;
+}
+
 /** What every track has. Times are whole ticks, `timescale` to the second. */
 interface TrackBase {
   /**
@@ -32,6 +46,14 @@ interface TrackBase {
   readonly default?: boolean;
   /** Why the packets cannot be copied as one stream, such as "its sample rate changes at 1.04 s". */
   readonly copyObstacle?: string;
+  /** The indexes of the tracks that it refers to, by MP4's kind of reference: `{ cdsc: [0] }` describes track 0. */
+  readonly references?: Readonly<Record<string, readonly number[]>>;
+  /** Set for a track that players do not see. */
+  readonly auxiliary?: AuxiliaryKind;
+  /** MP4 lists tracks by this, lowest first, then in the order added. 0 by default. */
+  readonly sortKey?: number;
+  /** @internal */
+  readonly mp4?: Mp4Description;
 }
 
 export interface AudioTrack extends TrackBase {
@@ -40,6 +62,24 @@ export interface AudioTrack extends TrackBase {
   readonly channels: number;
   /** Bits in a sample, for lossless codecs. */
   readonly bitDepth?: number;
+  /** Whether E-AC-3 carries Dolby Atmos objects. */
+  readonly atmos?: boolean;
+}
+
+/** Code points of ISO/IEC 23091-2: BT.709 is 1, 1, 1, and HDR10 is 9, 16, 9. */
+export interface VideoColor {
+  readonly primaries: number;
+  readonly transfer: number;
+  readonly matrix: number;
+  readonly fullRange?: boolean;
+}
+
+/** SMPTE ST 2086. Colours are CIE 1931 `[x, y]`, and luminances cd/m². */
+export interface MasteringDisplay extends Readonly<
+  Record<'red' | 'green' | 'blue' | 'white', readonly [number, number]>
+> {
+  readonly maxLuminance: number;
+  readonly minLuminance: number;
 }
 
 export interface VideoTrack extends TrackBase {
@@ -48,11 +88,19 @@ export interface VideoTrack extends TrackBase {
   readonly height: number;
   /** Degrees clockwise: 0, 90, 180 or 270. */
   readonly rotation: number;
+  /** A pixel's width and height, where it is not square. */
+  readonly pixelAspect?: readonly [number, number];
+  readonly color?: VideoColor;
+  readonly masteringDisplay?: MasteringDisplay;
+  /** MaxCLL and MaxFALL, in cd/m². */
+  readonly contentLight?: { readonly maxContent: number; readonly maxFrameAverage: number };
 }
 
 /** Subtitles or timed metadata. */
 export interface DataTrack extends TrackBase {
   readonly type: 'text' | 'metadata';
+  /** What each sample of timed metadata is, such as `application/json`. */
+  readonly mimeType?: string;
 }
 
 /** One stream of packets, described without reference to its container. */

@@ -13,7 +13,7 @@ import type { PacketBatch } from '../../pipeline/packets.js';
 import type { MediaSource } from '../../pipeline/stages.js';
 import { scanModule } from '../../wasm/scan.js';
 import { Scanner } from '../syncframes/scanner.js';
-import { type Framing, SyncframeSource } from '../syncframes/source.js';
+import { type FrameReader, type Framing, SyncframeSource } from '../syncframes/source.js';
 import { readOuterTags } from '../tags/outer.js';
 import { BlockSplitter } from './blocks.js';
 import type { SplitterFactory } from './format.js';
@@ -61,12 +61,7 @@ function configOf(signature: number, firstFrames: () => PacketBatch): Uint8Array
 }
 
 /** Audio Data Transport Stream, ISO/IEC 14496-3 §1.A.2. */
-export async function openAdts(
-  input: ByteInput,
-  context: JobContext,
-  createSplitter: SplitterFactory,
-): Promise<MediaSource> {
-  const { tags } = await readOuterTags(input, context);
+export async function adtsFrames(context: JobContext, createSplitter: SplitterFactory): Promise<FrameReader> {
   const scanner = await Scanner.open(scanModule, ({ scanAdts }) => scanAdts);
   const splitter = new BlockSplitter(createSplitter, context);
   const framing: Framing = {
@@ -81,5 +76,15 @@ export async function openAdts(
     },
     toPackets: (frames, track) => splitter.split(frames, track),
   };
+  return { scanner, framing };
+}
+
+export async function openAdts(
+  input: ByteInput,
+  context: JobContext,
+  createSplitter: SplitterFactory,
+): Promise<MediaSource> {
+  const { tags } = await readOuterTags(input, context);
+  const { scanner, framing } = await adtsFrames(context, createSplitter);
   return SyncframeSource.open(input, context, scanner, framing, { tags });
 }

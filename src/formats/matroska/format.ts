@@ -12,8 +12,10 @@ export const webmOutput: OutputFormat = {
   extensions: ['webm', 'weba'],
   mimeType: 'audio/webm',
   kind: 'webm',
+  multitrack: true,
   statesTrim: ({ codec }) => codec === 'opus',
   codecFor: ({ codec }) => (codec === 'vorbis' ? codec : 'opus'),
-  holds: ({ codec }) => codec === 'opus' || codec === 'vorbis',
-  create: async (sink, options) => new (await import('./target.js')).WebmTarget(sink, options),
+  holds: ({ codec }) => ['opus', 'vorbis', 'vp8', 'vp9', 'av1'].includes(codec),
+  create: async (sink, options, context) =>
+    new (await import('./target.js')).WebmTarget(sink, options, context),
 };

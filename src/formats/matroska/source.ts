@@ -73,11 +73,18 @@ export async function openMatroska(input: ByteInput, context: JobContext): Promi
   const cues = listed(all, body).find(([id]) => id === Id.Cues)?.[1];
   const restart = (): MatroskaWalker =>
     new MatroskaWalker(input, { entries, scale, body, firstCluster, cues }, context);
+  const walker = restart();
+  const playing = [...entries.keys()].filter((index) => /audio|video/.test(entries[index].track.type));
+  const starts = playing.length > 1 ? await (input.seekable ? restart() : walker).findStarts(playing) : [];
+  const first = Math.min(...playing.map((index) => starts[index] ?? Infinity));
   return new WalkedSource(input, context, {
     format: docType === 'webm' ? 'webm' : 'matroska',
-    tracks: entries.map(({ track }) => track),
+    tracks: entries.map(({ track }, index) => ({
+      ...track,
+      startOffset: Math.max(0, Math.round(((starts[index] ?? 0) - first) * track.timescale)),
+    })),
     tags: readTags(info, all, duration),
-    walker: restart(),
+    walker,
     restart,
   });
 }

@@ -1,5 +1,6 @@
-import { BatchBuilder } from '../../pipeline/batch-builder.js';
+import type { BatchBuilder } from '../../pipeline/batch-builder.js';
 import type { SourceBatch } from '../../pipeline/packets.js';
+import { SampleGatherer } from '../../pipeline/sample-gatherer.js';
 import { rescale } from '../../pipeline/time.js';
 import type { Block } from './blocks.js';
 import { NANOSECONDS } from './ids.js';
@@ -13,7 +14,9 @@ export interface BlockExtras {
 
 /** Times one track's packets, and gathers them. */
 export class Timeline {
-  readonly #packets = new BatchBuilder();
+  /** Pictures and text keep their timestamps. Sound goes straight into the packets. */
+  readonly #gatherer: SampleGatherer;
+  readonly #packets: BatchBuilder;
   readonly #clock?: Clock;
   /** The first block's timestamp, in ticks. */
   #origin?: number;
@@ -29,10 +32,22 @@ export class Timeline {
   ) {
     this.#clock = entry.createClock?.();
     this.#time = -entry.delay;
+    this.#gatherer = new SampleGatherer(entry.track.codec);
+    this.#packets = this.#gatherer.packets;
   }
 
   get hasPackets(): boolean {
     return this.#packets.count > 0;
+  }
+
+  /** When its first block is presented, in seconds of the file. */
+  get start(): number | undefined {
+    return this.#origin === undefined ? undefined : this.#origin / this.entry.track.timescale;
+  }
+
+  /** The file has ended. */
+  flush(): void {
+    this.#gatherer.flush();
   }
 
   lose(): void {
@@ -55,13 +70,20 @@ export class Timeline {
       duration === undefined
         ? defaultDuration
         : Math.round(this.#ticksOf(duration * this.scale) / packets.length);
-    for (const packet of packets)
-      this.#time += this.#packets.add(
-        [prefix, packet],
-        this.#time,
-        this.#clock ?? each,
-        isKey || track.type !== 'video',
-      );
+    for (const packet of packets) {
+      const parts = [prefix, packet];
+      if (track.type === 'audio') {
+        this.#time += this.#packets.add(parts, this.#time, this.#clock ?? each);
+      } else {
+        this.#gatherer.add({
+          parts,
+          time: this.#time,
+          duration: each || undefined,
+          key: isKey || track.type !== 'video',
+        });
+        this.#time += each;
+      }
+    }
     this.#end = padding > 0 ? this.#time - this.#ticksOf(padding) : undefined;
   }
 

@@ -1,5 +1,6 @@
 // TrackEntry (RFC 9559 §5.1.4) and the codec mappings.
 import { AAC_SAMPLE_RATES, parseAacConfig, writeAacConfig } from '../../bitstream/aac-config.js';
+import { ac3PacketSamples } from '../../bitstream/ac3.js';
 import { alacFrameSamples, parseAlacConfig, unwrapAlacCookie } from '../../bitstream/alac.js';
 import { ByteReader } from '../../bitstream/byte-reader.js';
 import { zeros } from '../../bitstream/fields.js';
@@ -7,11 +8,13 @@ import { flacFrameSamples, parseStreamInfo, STREAMINFO_BYTES } from '../../bitst
 import { parseMpegHeader } from '../../bitstream/mpeg.js';
 import { OPUS_RATE, opusPacketSamples, parseOpusHead, writeOpusHead } from '../../bitstream/opus.js';
 import { pcmCodec } from '../../bitstream/pcm-codec.js';
+import { trueHdUnitSize } from '../../bitstream/truehd.js';
 import { parseVorbisIdentification, splitVorbisHeaders, vorbisClock } from '../../bitstream/vorbis.js';
 import { rescale } from '../../pipeline/time.js';
 import { type AudioTrack, checkSoundFormat, type Track } from '../../pipeline/track.js';
 import { parseWaveFormat } from '../wav/wave-format.js';
 import type { Element } from './ebml-reader.js';
+import { readPictures } from './pictures.js';
 import { Id, NANOSECONDS } from './ids.js';
 
 /** Gives each packet's samples, in order. */
@@ -38,7 +41,6 @@ interface Sound extends Pick<AudioTrack, 'codec' | 'sampleRate' | 'channels' | '
 const [VIDEO, AUDIO, SUBTITLE] = [1, 2, 17];
 const HEADER_STRIPPING = 3;
 const NAMES: Record<string, string> = {
-  A_TRUEHD: 'truehd',
   A_DTS: 'dts',
   A_AC4: 'ac4',
   V_VP8: 'vp8',
@@ -64,13 +66,16 @@ function mpegSamples(data: Uint8Array, at: number, size: number): number {
   return header ? header.samples * Math.max(1, Math.round(size / (header.size || size))) : 0;
 }
 
-/** ETSI TS 102 366: E-AC-3 (bsid above 10) has 1, 2, 3 or 6 blocks in a frame. */
-const dolbySamples: Clock = (data, at, size) => {
-  if (data[at + 5] >> 3 <= 10 || data[at + 4] >> 6 === 3) return 1536;
-  const blocks = [1, 2, 3, 6][(data[at + 4] >> 4) & 3];
-  const frameSize = 2 * ((((data[at + 2] & 7) << 8) | data[at + 3]) + 1);
-  return 256 * Math.min(6, blocks * Math.max(1, Math.floor(size / frameSize)));
-};
+const dolbySamples: Clock = (data, at, size) => ac3PacketSamples(data.subarray(at, at + size));
+
+/** A packet may hold several access units, each of 1/1200 s or, from 44.1 kHz, a little more. */
+function trueHdSamples(sampleRate: number): Clock {
+  return (data, at, size) => {
+    let units = 0;
+    for (const end = at + size; at < end; at += trueHdUnitSize(data, at) || size) units++;
+    return units * 40 * Math.round(sampleRate / 46000);
+  };
+}
 
 function readSound(codecId: string, audio: Element | undefined, config: Uint8Array | undefined): Sound {
   const shape = {
@@ -107,7 +112,13 @@ function readSound(codecId: string, audio: Element | undefined, config: Uint8Arr
   if (/^A_MPEG\/L[123]$/.test(codecId))
     return { ...shape, codec: `mp${codecId.at(-1)}`, createClock: parsing(mpegSamples) };
   if (/^A_E?AC3/.test(codecId))
-    return { ...shape, codec: codecId.startsWith('A_E') ? 'eac3' : 'ac3', createClock: () => dolbySamples };
+    return {
+      ...shape,
+      codec: codecId.startsWith('A_E') ? 'eac3' : 'ac3',
+      createClock: parsing(dolbySamples),
+    };
+  if (codecId === 'A_TRUEHD')
+    return { ...shape, codec: 'truehd', createClock: () => trueHdSamples(shape.sampleRate) };
   switch (codecId) {
     case 'A_OPUS': {
       const stated =
@@ -202,19 +213,11 @@ export function readTrackEntry(entry: Element, scale: number, duration?: number)
     ...(/^(?!und)[a-z]{3}$/.test(language ?? '') && { language }),
     ...(duration && { durationHint: Math.round(duration * timescale) }),
   };
-  const video = entry.find(Id.Video);
   const track: Track =
     type === AUDIO
       ? { ...common, ...sound, type: 'audio', codec: hidden ?? sound.codec }
       : type === VIDEO
-        ? {
-            ...common,
-            type: 'video',
-            codec: nameOf(codecId),
-            width: video?.unsigned(Id.PixelWidth) ?? 0,
-            height: video?.unsigned(Id.PixelHeight) ?? 0,
-            rotation: 0,
-          }
+        ? { ...common, ...readPictures(entry, hidden ?? nameOf(codecId)) }
         : { ...common, type: type === SUBTITLE ? 'text' : 'metadata', codec: nameOf(codecId) };
   return {
     number: entry.unsigned(Id.TrackNumber) ?? 0,

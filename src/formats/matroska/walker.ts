@@ -18,6 +18,7 @@ import type { TrackEntry } from './tracks.js';
 
 const FILE_WINDOW = 1 << 18;
 const PIPE_WINDOW = 1 << 14;
+const START_SEARCH_BYTES = 1 << 25;
 /** What may stand among clusters and blocks. Anything else there is damage. */
 const PASSED_OVER: readonly number[] = [
   Id.Void,
@@ -91,15 +92,33 @@ export class MatroskaWalker implements Walker {
       this.#position = segment.body + cluster;
   }
 
+  /** Reads until each of these tracks has a block, or for a while, and returns when each starts. The packets are kept. */
+  async findStarts(wanted: readonly number[]): Promise<(number | undefined)[]> {
+    const limit = this.#position + START_SEARCH_BYTES;
+    const all = [...this.#timelines.keys()];
+    while (
+      !this.#isDone &&
+      this.#position < limit &&
+      wanted.some((index) => this.#timelines[index].start === undefined)
+    )
+      await this.#advance(all);
+    return this.#timelines.map(({ start }) => start);
+  }
+
   async read(selected: readonly number[]): Promise<SourceBatch | undefined> {
     for (;;) {
-      const index = this.#timelines.findIndex(({ hasPackets }) => hasPackets);
-      if (index >= 0) return this.#timelines[index].take(index);
+      const index = selected.find((track) => this.#timelines[track].hasPackets);
+      if (index !== undefined) return this.#timelines[index].take(index);
       if (this.#isDone) return undefined;
-      for (const found of await this.#readWindow(selected))
-        this.#timelines[found.index].add(found.timestamp, found.block, found);
-      if (this.#isLost) for (const timeline of this.#timelines) timeline.lose();
+      await this.#advance(selected);
     }
+  }
+
+  async #advance(selected: readonly number[]): Promise<void> {
+    for (const found of await this.#readWindow(selected))
+      this.#timelines[found.index].add(found.timestamp, found.block, found);
+    if (this.#isLost) for (const timeline of this.#timelines) timeline.lose();
+    if (this.#isDone) for (const timeline of this.#timelines) timeline.flush();
   }
 
   async #firstBlockFrom(position: number, selected: readonly number[]): Promise<FoundBlock | undefined> {

@@ -1,5 +1,7 @@
 import { ByteReader } from '../../bitstream/byte-reader.js';
+import { SyncframeError } from '../../error.js';
 import type { ByteInput } from '../../io/bytes.js';
+import { LIMITS } from '../../limits.js';
 
 /** A box in the file. `end` is `Infinity` for one that runs to the file's end. */
 export interface BoxPlace {
@@ -20,6 +22,18 @@ export async function boxAt(input: ByteInput, start: number): Promise<BoxPlace |
   const size = short === 1 && reader.remaining === 8 ? reader.u64() : short;
   if (!/^[ -~\xa9]{4}$/.test(type) || (size > 0 && size < reader.position)) return undefined;
   return { type, start, body: start + reader.position, end: size > 0 ? start + size : Infinity };
+}
+
+export async function loadBox(input: ByteInput, { type, body, end }: BoxPlace): Promise<Box> {
+  const length = Math.min(end, input.size ?? Infinity) - body;
+  if (length > LIMITS.indexBytes && length < Infinity) {
+    throw new SyncframeError(
+      'limit',
+      `its '${type}' box has ${length} bytes; at most ${LIMITS.indexBytes} are read.`,
+    );
+  }
+  input.seek(body);
+  return new Box(type, (await input.peek(Math.min(length, LIMITS.indexBytes))).slice());
 }
 
 /** A box in memory, with a reader over its body. */

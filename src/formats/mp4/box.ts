@@ -14,11 +14,17 @@ export function box(type: string, fields: readonly Field[]): WrittenBox {
   return { length, fields: [u32(length), fourcc(type), ...fields] };
 }
 
+/** Fields one after another, with no box around them. */
+export const joined = (fields: readonly Field[]): WrittenBox => ({
+  length: fields.reduce((size, field) => size + field.length, 0),
+  fields,
+});
+
 export const fullBox = (type: string, version: number, flags: number, fields: readonly Field[]): WrittenBox =>
   box(type, [u8(version), u24(flags), ...fields]);
 
 export function serialise(...fields: readonly Field[]): Uint8Array {
-  const bytes = new Uint8Array(fields.reduce((size, field) => size + field.length, 0));
+  const bytes = new Uint8Array(joined(fields).length);
   let at = 0;
   const place = (field: Field): void => {
     if ('fields' in field) return field.fields.forEach(place);
@@ -30,7 +36,7 @@ export function serialise(...fields: readonly Field[]): Uint8Array {
 }
 
 /** The version of a box whose times are these, and a writer for them. */
-export function timeFields(...times: number[]): { version: number; time(value: number): Uint8Array } {
+export function timeFields(...times: number[]): { version: number; time: (value: number) => Uint8Array } {
   return times.some((time) => time > 0x7fffffff) ? { version: 1, time: u64 } : { version: 0, time: u32 };
 }
 

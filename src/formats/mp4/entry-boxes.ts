@@ -14,7 +14,7 @@ export interface StreamFigures {
   readonly delay: number;
 }
 
-const VENDOR = 'sync';
+export const VENDOR = 'sync';
 const AUDIO_STREAM = 0x15;
 
 function descriptor(tag: number, fields: Uint8Array[]): Uint8Array {
@@ -24,14 +24,19 @@ function descriptor(tag: number, fields: Uint8Array[]): Uint8Array {
 }
 
 /** ESDBox, ISO/IEC 14496-14 §6.7. */
-const esds = (objectType: number, figures: StreamFigures, config?: Uint8Array): Field =>
+export const esds = (
+  objectType: number,
+  figures: StreamFigures,
+  config?: Uint8Array,
+  streamType = AUDIO_STREAM,
+): Field =>
   fullBox('esds', 0, 0, [
     descriptor(ES_DESCRIPTOR, [
       u16(0), // ES_ID
       u8(0), // flags
       descriptor(DECODER_CONFIG, [
         u8(objectType),
-        u8(AUDIO_STREAM),
+        u8(streamType),
         u24(figures.largestPacket), // bufferSizeDB
         u32(figures.peakBitrate),
         u32(figures.meanBitrate),
@@ -91,6 +96,18 @@ function specificBox(
       return ['fLaC', dfLa(config!)];
     case 'alac':
       return ['alac', fullBox('alac', 0, 0, [config!])];
+    case 'ac3':
+      return ['ac-3', box('dac3', [config!])];
+    case 'eac3':
+      return ['ec-3', box('dec3', [config!])];
+    case 'ac4':
+      return ['ac-4', box('dac4', [config!])];
+    case 'truehd':
+      return ['mlpa', box('dmlp', [config!])];
+    case 'vorbis':
+      return ['mp4a', esds(0xdd, figures, config)];
+    case 'mp1':
+    case 'mp2':
     case 'mp3':
       return ['mp4a', esds(sampleRate >= 32000 ? 0x6b : 0x69, figures)];
     default:
@@ -102,6 +119,7 @@ function specificBox(
 export function sampleEntry(track: AudioTrack, figures: StreamFigures): Field {
   const [type, specific] = specificBox(track, figures);
   // A rate that does not fit is halved until it does. The codec's own config has the true one.
+  // TrueHD alone states a plain integer.
   let { sampleRate } = track;
   while (sampleRate > 0xffff) sampleRate >>= 1;
   return box(type, [
@@ -111,8 +129,7 @@ export function sampleEntry(track: AudioTrack, figures: StreamFigures): Field {
     u16(track.channels),
     u16(track.bitDepth ?? 16), // samplesize
     zeros(4),
-    u16(sampleRate),
-    u16(0),
+    u32(type === 'mlpa' ? track.sampleRate : sampleRate * 0x10000),
     specific,
   ]);
 }

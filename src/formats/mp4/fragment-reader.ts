@@ -69,7 +69,11 @@ export function readFragment(
 ): Map<number, Samples> {
   const parts = moof.all('traf').flatMap((traf) => {
     const header = traf.find('tfhd');
-    return header ? [{ header, flags: header.full().flags, id: header.u32(), runs: traf.all('trun') }] : [];
+    const tfdt = traf.find('tfdt');
+    const time = tfdt?.wide(tfdt.full().version);
+    return header
+      ? [{ header, flags: header.full().flags, id: header.u32(), runs: traf.all('trun'), time }]
+      : [];
   });
   const counts = new Map<number, number>();
   for (const { id, runs } of parts)
@@ -77,11 +81,14 @@ export function readFragment(
   const tracks = new Map<number, Samples>();
   const rows = new Map<number, number>();
   let follows = start;
-  for (const { header, flags, id, runs } of parts) {
+  for (const { header, flags, id, runs, time } of parts) {
     if (!tracks.has(id))
       tracks.set(
         id,
-        Object.assign(new Samples(counts.get(id) ?? 0), { key: new Uint8Array(counts.get(id) ?? 0) }),
+        Object.assign(new Samples(counts.get(id) ?? 0), {
+          key: new Uint8Array(counts.get(id) ?? 0),
+          statedStart: time,
+        }),
       );
     const base = flags & 0x1 ? header.u64() : flags & 0x20000 ? start : follows;
     if (flags & 0x2) header.skip(4); // sample_description_index

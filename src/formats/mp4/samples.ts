@@ -10,6 +10,8 @@ export class Samples {
   /** Composition offsets and sync flags, for tracks that have them. */
   shift?: Int32Array;
   key?: Uint8Array;
+  /** A fragment's baseMediaDecodeTime. */
+  statedStart?: number;
 
   constructor(public count: number) {
     if (count > LIMITS.indexedPackets) {
@@ -27,7 +29,16 @@ export class Samples {
     return this.time[this.count];
   }
 
-  /** The last sync sample at or before `time`, else the first sample. */
+  /** The time after the last sample to be shown. */
+  get shownEnd(): number {
+    const { time, shift, count } = this;
+    if (!shift || count === 0) return this.end;
+    let last = -Infinity;
+    for (let i = 0; i < count; i++) last = Math.max(last, time[i] + shift[i]);
+    return last + time[count] - time[count - 1];
+  }
+
+  /** The last sync sample shown at or before `time`, else the first sample. */
   indexAt(time: number): number {
     let low = 0;
     for (let high = this.count; high - low > 1;) {
@@ -35,7 +46,7 @@ export class Samples {
       if (this.time[middle] <= time) low = middle;
       else high = middle;
     }
-    while (low > 0 && this.key && !this.key[low]) low--;
+    while (low > 0 && (this.key?.[low] === 0 || this.time[low] + (this.shift?.[low] ?? 0) > time)) low--;
     return low;
   }
 

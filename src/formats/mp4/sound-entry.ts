@@ -18,6 +18,7 @@ export interface SoundEntry extends Pick<
   readonly packetFrames?: number;
   /** The unit of sound that is stored as a plain run, where the sample table counts frames. */
   readonly block?: { readonly bytes: number; readonly frames: number };
+  readonly atmos?: boolean;
   /** Frames to skip when no edit says. */
   readonly delay?: number;
 }
@@ -42,6 +43,8 @@ const NAMES: Record<string, string> = {
   aavd: 'drm',
 };
 
+const DOLBY_BOXES = { 'ac-3': 'dac3', 'ec-3': 'dec3', 'ac-4': 'dac4', mlpa: 'dmlp' };
+
 /** By objectTypeIndication. */
 const OBJECT_TYPES: Record<number, string> = {
   0x69: 'mp3',
@@ -50,7 +53,7 @@ const OBJECT_TYPES: Record<number, string> = {
   0xa6: 'eac3',
   0xa9: 'dts',
   0xe1: 'qcelp',
-  0xdd: 'Vorbis in MP4',
+  0xdd: 'vorbis',
 };
 const AAC_OBJECT_TYPES = [0x40, 0x66, 0x67, 0x68];
 
@@ -72,6 +75,8 @@ function readFields(entry: Box, timescale: number, isQuickTime: boolean): Fields
   entry.skip(4);
   let sampleRate = entry.u32() >>> 16;
   let flags = 0;
+  // TrueHD's rate is a plain integer, which its config repeats.
+  if (entry.type === 'mlpa') sampleRate = timescale;
   if (version === 1 && isQuickTime) entry.skip(16);
   if (version === 2) {
     entry.skip(4);
@@ -132,6 +137,7 @@ function readMpeg4Audio({ sampleRate, channels, child }: Fields): SoundEntry {
       codec: OBJECT_TYPES[objectType] ?? `MPEG-4 object type 0x${objectType.toString(16)}`,
       sampleRate,
       channels,
+      config: objectType === 0xdd ? stated : undefined,
     };
   }
   if (!stated && !AAC_SAMPLE_RATES.includes(sampleRate))
@@ -145,12 +151,6 @@ function readMpeg4Audio({ sampleRate, channels, child }: Fields): SoundEntry {
     channels: aac.outputChannels || channels,
     packetFrames: aac.objectType <= 4 ? (aac.frameLength * aac.outputSampleRate) / aac.sampleRate : undefined,
   };
-}
-
-/** From acmod and lfeon, ETSI TS 102 366 Annex F. The entry's own count is always 2. */
-function dolbyChannels(box: Box | undefined): number | undefined {
-  const bits = box?.type === 'dac3' ? box.data[1] >> 2 : box?.data[3];
-  return bits === undefined ? undefined : [2, 1, 2, 3, 3, 4, 4, 5][(bits >> 1) & 7] + (bits & 1);
 }
 
 export function parseSoundEntry(entry: Box, timescale: number, isQuickTime: boolean): SoundEntry {
@@ -183,11 +183,9 @@ export function parseSoundEntry(entry: Box, timescale: number, isQuickTime: bool
     }
     case 'ac-3':
     case 'ec-3':
-      return {
-        codec: NAMES[type],
-        sampleRate,
-        channels: dolbyChannels(child(type === 'ac-3' ? 'dac3' : 'dec3')) ?? channels,
-      };
+    case 'ac-4':
+    case 'mlpa':
+      return { codec: NAMES[type], sampleRate, channels, config: child(DOLBY_BOXES[type])?.data.slice() };
     case 'ima4':
       return { codec: 'adpcm-ima-qt', sampleRate, channels, block: { bytes: 34 * channels, frames: 64 } };
     case 'alac': {

@@ -1,25 +1,19 @@
 // MP4, M4A, 3GP and QuickTime, whole or in fragments.
-import { hasMagic } from '../../bitstream/byte-reader.js';
-import { decodeText } from '../../bitstream/text.js';
 import { SyncframeError } from '../../error.js';
 import type { ByteInput } from '../../io/bytes.js';
 import { LIMITS } from '../../limits.js';
 import type { JobContext } from '../../pipeline/context.js';
 import { cloneBatch, type PacketBatch, sliceBatch, type SourceBatch } from '../../pipeline/packets.js';
 import type { MediaSource } from '../../pipeline/stages.js';
-import type { Tags } from '../../pipeline/tags.js';
+import type { MovieMetadata, Tags } from '../../pipeline/tags.js';
 import type { Track } from '../../pipeline/track.js';
-import { chaptersFrom } from '../tags/fields.js';
-import { parseGapless } from '../tags/gapless.js';
 import { readLeadingTags } from '../tags/outer.js';
-import { Box, boxAt, type BoxPlace } from './box-reader.js';
-import { readDefaults, readFragment, type SampleDefaults } from './fragment-reader.js';
-import { readSampleTable } from './sample-table.js';
+import { boxAt, loadBox } from './box-reader.js';
+import { readFragment, type SampleDefaults } from './fragment-reader.js';
+import { readMovie } from './movie-reader.js';
 import type { Samples } from './samples.js';
-import { readMovieTags } from './tag-reader.js';
-import { readTiming, readTrackHeader, type TrackHeader } from './track-header.js';
 import { TrackReader } from './track-reader.js';
-import { type Totals, TrackTiming } from './track-timing.js';
+import type { Totals } from './track-timing.js';
 
 /** A place between fragments, and what each track had reached there. */
 interface Mark {
@@ -27,34 +21,13 @@ interface Mark {
   readonly totals: readonly Totals[];
 }
 
-const MOST_CHAPTERS = 10_000;
-
-async function loadBox(input: ByteInput, { type, body, end }: BoxPlace): Promise<Box> {
-  const length = Math.min(end, input.size ?? Infinity) - body;
-  if (length > LIMITS.indexBytes && length < Infinity) {
-    throw new SyncframeError(
-      'limit',
-      `its '${type}' box has ${length} bytes; at most ${LIMITS.indexBytes} are read.`,
-    );
-  }
-  input.seek(body);
-  return new Box(type, (await input.peek(Math.min(length, LIMITS.indexBytes))).slice());
+interface Fragment {
+  readonly samples: readonly (Samples | undefined)[];
+  readonly after: Mark;
 }
 
-async function findMovie(input: ByteInput): Promise<{ place: BoxPlace; isQuickTime: boolean }> {
-  const seen = new Set<string>();
-  let isQuickTime = true;
-  for (let place = await boxAt(input, input.position); place; place = await boxAt(input, place.end)) {
-    if (place.type === 'moov') return { place, isQuickTime };
-    if (place.type === 'ftyp') isQuickTime = hasMagic(await input.peek(12), 'qt  ', 8);
-    if (place.type === 'mdat' && place.end < Infinity) input.retain();
-    seen.add(place.type);
-  }
-  const cause = seen.has('moof')
-    ? 'so it is a fragment without the start of its stream. Put the initialisation segment in front of it.'
-    : 'so the recording was never finished, or the file is cut off.';
-  throw new SyncframeError('malformed', `no 'moov' box, ${cause}`);
-}
+/** A track is read out of the file's order rather than left this many seconds behind another. */
+const LONGEST_LAG = 5;
 
 /** Where to look for the fragment after an index that ends at `position`: past its media, which a pipe reads only once. */
 async function afterMedia(input: ByteInput, position: number): Promise<number> {
@@ -64,30 +37,14 @@ async function afterMedia(input: ByteInput, position: number): Promise<number> {
   return place?.type === 'mdat' ? place.end : position;
 }
 
-/** QuickTime keeps chapters as a text track: each sample is a length and a title. */
-async function readChapterTrack(
-  input: ByteInput,
-  { table, timescale }: TrackHeader,
-): Promise<{ title: string; start: number }[]> {
-  const { count, position, size, time } = readSampleTable(table, undefined, input.size);
-  const marks = [];
-  for (let i = 0; i < Math.min(count, MOST_CHAPTERS); i++) {
-    input.seek(position[i]);
-    const bytes = await input.peek(Math.min(size[i], 1 << 16));
-    marks.push({
-      title: decodeText(bytes.subarray(2, 2 + ((bytes[0] << 8) | bytes[1]))),
-      start: time[i] / timescale,
-    });
-  }
-  return marks;
-}
-
 export class Mp4Source implements MediaSource {
   readonly format = 'mp4';
   /** Where fragments begin, in order, as far as the file has been walked. */
   readonly #marks: Mark[];
   /** Where the next fragment is looked for; `undefined` when there are no more. */
   #next?: Mark;
+  /** The first fragment, if it was read early to see when each track starts. */
+  #ahead?: Fragment;
   #walkedToEnd: boolean;
   /** The tracks that have yet to be told where the last fragment ended them. */
   #unended: number[] = [];
@@ -100,6 +57,7 @@ export class Mp4Source implements MediaSource {
     private readonly context: JobContext,
     private readonly readers: readonly TrackReader[],
     readonly tags: Tags,
+    readonly metadata: MovieMetadata | undefined,
     firstFragment: number,
     private readonly defaults?: Map<number, SampleDefaults>,
   ) {
@@ -111,64 +69,23 @@ export class Mp4Source implements MediaSource {
 
   static async open(input: ByteInput, context: JobContext): Promise<Mp4Source> {
     const leading = await readLeadingTags(input, context);
-    const { place, isQuickTime } = await findMovie(input);
-    const moov = await loadBox(input, place);
-    if (place.end < Infinity && moov.remaining < place.end - place.body)
-      context.warn("the file is cut off inside its 'moov' box.");
-    const mvhd = moov.find('mvhd');
-    if (!mvhd)
-      throw new SyncframeError(
-        moov.find('cmov') ? 'unsupported' : 'malformed',
-        `its 'moov' box is ${moov.find('cmov') ? 'compressed' : 'damaged or cut off'}.`,
-      );
-    const timing = readTiming(mvhd);
-    const headers = moov
-      .all('trak')
-      .slice(0, LIMITS.tracks + 1)
-      .flatMap((trak) => readTrackHeader(trak, isQuickTime) ?? []);
-    const chapterIds = headers.flatMap(({ chapterTracks }) => chapterTracks);
-    const chapterTrack = headers.find(
-      ({ id, content }) => content.type === 'text' && chapterIds.includes(id),
-    );
-
-    const { tags, gapless, chapterMarks } = readMovieTags(moov, context);
-    const fragmented = moov.find('mvex') !== undefined;
-    const movie = {
-      timescale: timing.timescale || 1000,
-      fragmented,
-      fileSize: input.size,
-    };
-    const firstAudio = headers.find(({ content }) => content.type === 'audio');
-    const readers = headers
-      .filter((header) => header !== chapterTrack)
-      .map(
-        (header) =>
-          new TrackReader(
-            new TrackTiming(
-              header,
-              header === firstAudio ? { ...movie, gapless: parseGapless(gapless) } : movie,
-            ),
-          ),
-      );
-    const marks =
-      chapterTrack && input.seekable && !(input.remote && chapterMarks.length > 0)
-        ? await readChapterTrack(input, chapterTrack)
-        : chapterMarks;
-    // Nero marks its encoder's delay with one nameless chapter.
-    if (marks.length > 1 || marks[0]?.title) {
-      tags.chapters = chaptersFrom(
-        marks,
-        Math.max(0, ...readers.map(({ timing: { track } }) => (track.duration ?? 0) / track.timescale)),
-      );
-    }
-    return new Mp4Source(
+    const { timings, tags, metadata, end, defaults } = await readMovie(input, context);
+    const readers = timings.map((timing) => new TrackReader(timing));
+    const firstFragment = defaults ? await afterMedia(input, end) : end;
+    const source = new Mp4Source(
       input,
       context,
       readers,
       { ...leading.tags, ...tags },
-      fragmented ? await afterMedia(input, place.end) : place.end,
-      fragmented ? readDefaults(moov) : undefined,
+      metadata,
+      firstFragment,
+      defaults,
     );
+    if (defaults && readers.length > 1 && timings.every(({ table }) => table.count === 0)) {
+      source.#ahead = await source.#readFragment(source.#marks[0]);
+      source.#alignTracks();
+    }
+    return source;
   }
 
   get tracks(): Track[] {
@@ -178,7 +95,7 @@ export class Mp4Source implements MediaSource {
   async measure(): Promise<void> {
     if (!this.input.seekable || !this.defaults) return;
     while (!this.#walkedToEnd) await this.#readFragment(this.#marks.at(-1)!);
-    this.readers.forEach((reader, index) => reader.timing.describe(this.#marks.at(-1)!.totals[index]));
+    this.#alignTracks(this.#marks.at(-1)!.totals);
   }
 
   select(tracks: readonly number[]): void {
@@ -196,22 +113,41 @@ export class Mp4Source implements MediaSource {
           !reader.selected || totals[index].time <= reader.timing.mediaTimeOf(tickOf(reader)),
       );
     while (!this.#walkedToEnd && isBefore(this.#marks.at(-1)!)) await this.#readFragment(this.#marks.at(-1)!);
+    this.#ahead = undefined;
     this.#next = this.#marks.findLast(isBefore) ?? this.#marks[0];
     if (isBefore(this.#next)) for (const reader of this.readers) reader.load(undefined);
   }
 
   async read(): Promise<SourceBatch | undefined> {
     for (;;) {
-      const [first, second] = [...this.readers].sort((a, b) =>
-        a.position < b.position ? -1 : +(a.position > b.position),
-      );
-      if (first && first.position < Infinity) return this.#readBatch(first, second?.position ?? Infinity);
+      const waiting = this.readers
+        .filter(({ position }) => position < Infinity)
+        .sort((a, b) => a.position - b.position);
+      const [first, second] = waiting;
+      const late =
+        this.input.seekable && waiting.find(({ seconds }) => seconds < first.seconds - LONGEST_LAG);
+      if (late) return this.#readBatch(late, Infinity);
+      if (first) return this.#readBatch(first, second?.position ?? Infinity);
       if (!this.#next) return this.#announceEnd();
-      const fragment = await this.#readFragment(this.#next);
+      const fragment = this.#ahead ?? (await this.#readFragment(this.#next));
+      this.#ahead = undefined;
       if (fragment) this.readers.forEach((reader, index) => reader.load(fragment.samples[index]));
       else this.#unended = [...this.readers.keys()].filter((index) => this.readers[index].selected);
       this.#next = fragment?.after;
     }
+  }
+
+  /** Fragments may start at any time, as in a capture of a live stream. Only the tracks' differences count. */
+  #alignTracks(totals?: readonly Totals[]): void {
+    const timings = this.readers.map(({ timing }) => timing);
+    const earliest = Math.min(
+      ...timings.map(({ table, firstFragmentTime = Infinity }) => (table.count > 0 ? 0 : firstFragmentTime)),
+    );
+    timings.forEach((timing, index) => {
+      const { table, firstFragmentTime } = timing;
+      if (table.count === 0 && firstFragmentTime !== undefined) timing.lateBy = firstFragmentTime - earliest;
+      timing.describe(totals?.[index]);
+    });
   }
 
   async #readBatch(reader: TrackReader, limit: number): Promise<SourceBatch> {
@@ -231,7 +167,13 @@ export class Mp4Source implements MediaSource {
     if (data.length < length) this.#warnOfCut();
     const batch = reader.take(index, count, data);
     const totals = this.#next?.totals[index];
-    if (!totals || totals.end === totals.time || reader.position < Infinity || batch.count === 0)
+    if (
+      !totals ||
+      reader.timing.track.type !== 'audio' ||
+      totals.end === totals.time ||
+      reader.position < Infinity ||
+      batch.count === 0
+    )
       return batch;
     this.#held.set(index, cloneBatch(sliceBatch(batch, batch.count - 1, batch.count)));
     return { ...batch, count: batch.count - 1 };
@@ -248,7 +190,7 @@ export class Mp4Source implements MediaSource {
     };
   }
 
-  async #readFragment(mark: Mark): Promise<{ samples: (Samples | undefined)[]; after: Mark } | undefined> {
+  async #readFragment(mark: Mark): Promise<Fragment | undefined> {
     let place = await boxAt(this.input, mark.position);
     while (place && place.type !== 'moof') {
       if (place.end < Infinity && place.end > (this.input.size ?? Infinity)) this.#warnOfCut();

@@ -1,12 +1,12 @@
 // SampleTableBox and its children, ISO/IEC 14496-12 §8.5 to §8.9.
 import { concat, fourcc, u16, u32, u64 } from '../../bitstream/fields.js';
-import type { AudioTrack } from '../../pipeline/track.js';
+import type { Track } from '../../pipeline/track.js';
 import { box, type Field, fullBox, u32Table } from './box.js';
 import { sampleEntry } from './entry-boxes.js';
-import type { WrittenTrack } from './written-track.js';
+import type { MediaTimes, WrittenTrack } from './written-track.js';
 
-const table = (type: string, width: number, values: ArrayLike<number>): Field =>
-  fullBox(type, 0, 0, [u32(values.length / width), u32Table(values)]);
+const table = (type: string, width: number, values: ArrayLike<number>, version = 0): Field =>
+  fullBox(type, version, 0, [u32(values.length / width), u32Table(values)]);
 
 function stsc(chunkCounts: readonly number[]): Field {
   const runs: number[] = [];
@@ -28,7 +28,7 @@ function chunkOffsets(positions: readonly number[], base: number): Field {
 }
 
 /** How many packets must be decoded before the one wanted: AAC's overlap, and Opus's 80 ms. */
-export function rollDistance({ codec }: AudioTrack, packetTicks = 960): number {
+export function rollDistance({ codec }: Track, packetTicks = 960): number {
   return codec === 'aac' ? 1 : codec === 'opus' ? Math.ceil(3840 / Math.max(packetTicks, 120)) : 0;
 }
 
@@ -45,11 +45,19 @@ const sgpd = (distance: number): Field =>
   ]);
 
 /** `base` is where the media data starts in the file. */
-export function stbl(written: WrittenTrack, base: number): Field {
+export function stbl(written: WrittenTrack, { durationRuns, shiftRuns }: MediaTimes, base: number): Field {
+  const { track, keys } = written;
   const distance = rollDistance(written.track, written.durationRuns[1]);
   return box('stbl', [
-    fullBox('stsd', 0, 0, [u32(1), sampleEntry(written.track, written.figures)]),
-    table('stts', 2, written.media.durationRuns),
+    fullBox('stsd', 0, 0, [
+      u32(1),
+      track.type === 'audio' ? sampleEntry(track, written.figures) : track.mp4!.entry,
+    ]),
+    table('stts', 2, durationRuns),
+    ...(shiftRuns.length > 0
+      ? [table('ctts', 2, shiftRuns, Number(shiftRuns.some((value) => value < 0)))]
+      : []),
+    ...(keys ? [table('stss', 1, keys)] : []),
     stsc(written.chunkCounts),
     stsz(written),
     chunkOffsets(written.chunkPositions, base),

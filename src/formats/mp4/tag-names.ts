@@ -18,6 +18,7 @@ export const ITEM_NAMES: TagNames = {
 export const DATA_TYPES = {
   binary: 0,
   utf8: 1,
+  float: 23,
   utf16: 2,
   'image/gif': 12,
   'image/jpeg': 13,
@@ -27,3 +28,8 @@ export const DATA_TYPES = {
 
 /** Nero's `chpl` counts in units of 100 ns. */
 export const CHAPTER_TIMESCALE = 1e7;
+
+export const CAPTURE_RATE_KEY = 'com.android.capture.fps';
+export const XMP_UUID = '\xbe\x7a\xcf\xcb\x97\xa9\x42\xe8\x9c\x71\x99\x94\x91\xe3\xaf\xac';
+/** From 1904, where MP4 counts its dates from, to 1970. */
+export const EPOCH_SECONDS = 2_082_844_800;

@@ -1,8 +1,13 @@
 // What a TrackBox says about its track, ISO/IEC 14496-12 §8.3 to §8.6.
+import { latin1 } from '../../bitstream/byte-reader.js';
 import { SyncframeError } from '../../error.js';
 import type { DataTrack, VideoTrack } from '../../pipeline/track.js';
 import type { Box } from './box-reader.js';
 import { parseSoundEntry, type SoundEntry } from './sound-entry.js';
+
+/** What a sample entry says of a track that is not audio. */
+export type OtherContent = Omit<VideoTrack, 'timescale'> | Omit<DataTrack, 'timescale'>;
+export type OtherReader = (trak: Box, handler: string, entry: Box) => OtherContent;
 
 /** `duration` is in the movie's ticks, and `mediaTime` in the track's: -1 for an empty edit. */
 export interface EditEntry {
@@ -15,33 +20,14 @@ export interface TrackHeader {
   readonly enabled: boolean;
   readonly timescale: number;
   readonly language?: string;
-  readonly content:
-    | ({ type: 'audio' } & SoundEntry)
-    | Pick<VideoTrack, 'type' | 'codec' | 'width' | 'height' | 'rotation'>
-    | Pick<DataTrack, 'type' | 'codec'>;
+  readonly content: ({ type: 'audio' } & SoundEntry) | OtherContent;
   /** Every sample description of an audio track. `content` is the first. */
   readonly sounds: readonly SoundEntry[];
   readonly edits: readonly EditEntry[];
-  /** The IDs of the tracks that hold its chapters. */
-  readonly chapterTracks: readonly number[];
+  /** The IDs of the tracks that it refers to, by the kind of reference. */
+  readonly references: readonly (readonly [string, readonly number[]])[];
   readonly table: Box;
 }
-
-const VIDEO_CODECS: Record<string, string> = {
-  avc1: 'h264',
-  avc3: 'h264',
-  hvc1: 'h265',
-  hev1: 'h265',
-  dvh1: 'h265',
-  dvhe: 'h265',
-  s263: 'h263',
-  mp4v: 'mpeg4',
-  vp08: 'vp8',
-  vp09: 'vp9',
-  av01: 'av1',
-  encv: 'drm',
-};
-const TEXT_HANDLERS = ['text', 'sbtl', 'subt', 'subp', 'clcp'];
 
 /** The timescale and duration of an `mvhd` or `mdhd`, leaving the cursor after them. */
 export function readTiming(box: Box): { timescale: number; duration: number } {
@@ -66,19 +52,20 @@ function readEdits(elst: Box | undefined): EditEntry[] {
   });
 }
 
-/** Reads the matrix of a `tkhd` whose cursor is after track_ID. */
-function readRotation(tkhd: Box, version: number): number {
-  tkhd.skip(version === 1 ? 28 : 24);
-  const [a, b] = [tkhd.i32(), tkhd.i32()];
-  return (Math.round(Math.atan2(b, a) / (Math.PI / 2)) & 3) * 90;
+export function handlerOf(trak: Box): string {
+  return latin1(trak.find('mdia', 'hdlr')?.data ?? trak.data.subarray(0, 0), 8, 12);
 }
 
 /** `undefined` for a track with no description of its samples. */
-export function readTrackHeader(trak: Box, isQuickTime: boolean): TrackHeader | undefined {
-  const [tkhd, mdhd, hdlr] = [trak.find('tkhd'), trak.find('mdia', 'mdhd'), trak.find('mdia', 'hdlr')];
+export function readTrackHeader(
+  trak: Box,
+  isQuickTime: boolean,
+  readOther?: OtherReader,
+): TrackHeader | undefined {
+  const [tkhd, mdhd, handler] = [trak.find('tkhd'), trak.find('mdia', 'mdhd'), handlerOf(trak)];
   const table = trak.find('mdia', 'minf', 'stbl');
   const stsd = table?.find('stsd');
-  if (!tkhd || !mdhd || !hdlr || !table || !stsd) return undefined;
+  if (!tkhd || !mdhd || !handler || !table || !stsd) return undefined;
   const descriptionVersion = stsd.full().version;
   const entryCount = stsd.u32();
   const entries = stsd.children().slice(0, Math.max(1, entryCount));
@@ -89,8 +76,6 @@ export function readTrackHeader(trak: Box, isQuickTime: boolean): TrackHeader | 
   tkhd.skip(version === 1 ? 16 : 8);
   const id = tkhd.u32();
   const { timescale } = readTiming(mdhd);
-  hdlr.skip(8);
-  const handler = hdlr.fourcc();
   if (timescale === 0) {
     if (handler !== 'soun') return undefined;
     throw new SyncframeError('malformed', 'its audio track has a timescale of 0.');
@@ -99,35 +84,18 @@ export function readTrackHeader(trak: Box, isQuickTime: boolean): TrackHeader | 
     handler === 'soun'
       ? entries.map((box) => parseSoundEntry(box, timescale, isQuickTime || descriptionVersion === 0))
       : [];
-  let content: TrackHeader['content'];
-  if (handler === 'soun') {
-    content = {
-      type: 'audio',
-      ...sounds[0],
-    };
-  } else if (handler === 'vide') {
-    entry.skip(24);
-    const codec = Object.hasOwn(VIDEO_CODECS, entry.type) ? VIDEO_CODECS[entry.type] : entry.type.trim();
-    content = {
-      type: 'video',
-      codec,
-      width: entry.u16(),
-      height: entry.u16(),
-      rotation: readRotation(tkhd, version),
-    };
-  } else {
-    content = { type: TEXT_HANDLERS.includes(handler) ? 'text' : 'metadata', codec: entry.type.trim() };
-  }
-  const chap = trak.find('tref', 'chap');
   return {
     id,
     enabled: (flags & 1) === 1,
     timescale,
     language: readLanguage(mdhd.u16()),
-    content,
+    content: handler === 'soun' ? { type: 'audio', ...sounds[0] } : readOther!(trak, handler, entry),
     sounds,
     edits: readEdits(trak.find('edts', 'elst')),
-    chapterTracks: chap ? Array.from({ length: chap.remaining >> 2 }, () => chap.u32()) : [],
+    references: (trak.find('tref')?.children() ?? []).map((box) => [
+      box.type,
+      Array.from({ length: box.remaining >> 2 }, () => box.u32()),
+    ]),
     table,
   };
 }

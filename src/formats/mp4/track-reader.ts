@@ -33,6 +33,14 @@ export class TrackReader {
     return this.selected && this.#row < this.#samples.count ? this.#samples.position[this.#row] : Infinity;
   }
 
+  /** When its next sample is decoded, in seconds of the file. */
+  get seconds(): number {
+    const { timescale, track } = this.timing;
+    return (
+      (this.#samples.time[this.#row] - this.timing.mediaTimeOf(0) + (track.startOffset ?? 0)) / timescale
+    );
+  }
+
   /** Goes on with these samples, or with none. */
   load(samples: Samples | undefined): void {
     this.#samples = samples ?? this.timing.table;
@@ -89,6 +97,7 @@ export class TrackReader {
     this.#change = change;
     const batch = {
       ...this.#columns.batch(data, rows),
+      shift: this.#samples.shift?.subarray(first, end),
       track: index,
       ...(edit.length < Infinity && { end: edit.start + edit.length }),
       ...(restarts && {
@@ -126,7 +135,6 @@ export class TrackReader {
       time[i] = samples.time[first + i] + start - mediaStart;
       duration[i] = samples.time[first + i + 1] - samples.time[first + i];
     }
-    if (samples.shift) for (let i = 0; i < count; i++) time[i] += samples.shift[first + i];
     if (samples.key) key.set(samples.key.subarray(first, end));
     else key.fill(1, 0, count);
     if (this.timing.track.codec === 'opus' && count > 0)

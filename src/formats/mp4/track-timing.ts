@@ -15,6 +15,8 @@ export interface Movie {
   readonly fileSize?: number;
   /** From iTunSMPB, for the first audio track, in its own timescale. */
   readonly gapless?: { delay: number; length: number };
+  /** Where its chunk offsets count from. */
+  readonly base?: number;
 }
 
 /** What has been counted of a track, in its ticks. `end` is as stated; the last packet may decode to more. */
@@ -40,6 +42,13 @@ export class TrackTiming {
   /** The rows of the table at which the sound changes to another description. */
   readonly changes: readonly { row: number; sound: SoundEntry }[];
   track!: Track;
+  /** Seconds from the file's start to its first fragment's. */
+  lateBy = 0;
+  /** In seconds, the time that its first fragment states. */
+  firstFragmentTime?: number;
+  /** What the file adds to its description. */
+  extras: Pick<Track, 'references' | 'auxiliary'> = {};
+  readonly #obstacle?: string;
   readonly #sound?: SoundEntry;
 
   constructor(
@@ -51,13 +60,17 @@ export class TrackTiming {
     if (sound) checkSoundFormat(sound);
     // Sound counts in frames. Implicit HE-AAC may count at twice the rate that its config states.
     const isDoubled = sound?.codec === 'aac' && timescale === 2 * sound.sampleRate;
-    this.timescale = sound && !isDoubled ? sound.sampleRate : timescale;
+    // AC-4's frames may not be a whole number of samples.
+    this.timescale = sound && !isDoubled && sound.codec !== 'ac4' ? sound.sampleRate : timescale;
     this.changes = this.#findChanges();
     this.table = readSampleTable(table, sound?.block, movie.fileSize);
+    for (let row = 0; movie.base && row < this.table.count; row++) this.table.position[row] += movie.base;
     this.tableTotals = { packets: 0, bytes: 0, time: 0, end: 0 };
     const { end, isCutOff } = this.#count(this.table, this.tableTotals);
     this.isCutOff = isCutOff;
-    this.timeline = this.#resolveTimeline(end);
+    const { edits, startOffset } = this.#resolveTimeline(end);
+    this.timeline = { startOffset, edits: sound && !movie.fragmented ? edits : [edits[0]] };
+    this.#obstacle = this.#findObstacle(sound ? this.timeline.edits.length : edits.length);
     this.describe(movie.fragmented ? undefined : this.tableTotals);
   }
 
@@ -75,42 +88,68 @@ export class TrackTiming {
   /** Sets `track`, with its length if the whole of it has been counted. */
   describe(totals?: Totals): void {
     const { content, enabled, language } = this.header;
-    const { timescale, timeline, changes } = this;
+    const { timescale, timeline } = this;
     const frameSamples = amrVariant(content.codec)?.frameSamples;
     this.track = {
       ...(content.type === 'audio' ? this.trackOf(content) : content),
       timescale,
       language,
       default: enabled,
-      startOffset: timeline.startOffset,
+      startOffset: timeline.startOffset + Math.round(this.lateBy * timescale),
+      ...this.extras,
       ...(totals && {
         duration: this.endAt(totals.end),
         packetCount: frameSamples ? Math.ceil(totals.time / frameSamples) : totals.packets,
         bitrate: totals.time > 0 ? Math.round((totals.bytes * 8 * timescale) / totals.time) : 0,
       }),
-      ...(timeline.edits.length > 1 && {
-        copyObstacle: `its edit list joins ${timeline.edits.length} parts`,
-      }),
-      ...(changes.length > 0 && {
-        copyObstacle: `its format changes at ${(this.table.time[changes[0].row] / timescale).toFixed(2)} s`,
-      }),
+      ...(this.#obstacle && { copyObstacle: this.#obstacle }),
     };
   }
 
-  trackOf({ codec, sampleRate, channels, bitDepth, config }: SoundEntry): AudioTrack {
-    return { type: 'audio', timescale: this.timescale, codec, sampleRate, channels, bitDepth, config };
+  trackOf({ codec, sampleRate, channels, bitDepth, config, atmos }: SoundEntry): AudioTrack {
+    return {
+      type: 'audio',
+      timescale: this.timescale,
+      codec,
+      sampleRate,
+      channels,
+      bitDepth,
+      config,
+      ...(atmos && { atmos }),
+    };
   }
 
   /** Places a fragment's samples after what `totals` has counted, and counts them. */
   append(fragment: Samples, totals: Totals): Samples {
     const block = this.#sound?.block;
     const samples = block ? blockSamples(runsOf(fragment, block.bytes), block, totals.time) : fragment;
+    const { statedStart } = fragment;
+    if (statedStart !== undefined && fragment.count > 0) {
+      this.firstFragmentTime ??=
+        (statedStart - totals.time * (this.header.timescale / this.timescale)) / this.header.timescale;
+      // Sound is timed by its packets. Other tracks may have gaps.
+      if (!this.#sound)
+        totals.time = Math.max(
+          totals.time,
+          statedStart - Math.round(this.firstFragmentTime * this.timescale),
+        );
+    }
     this.#count(samples, totals);
     return samples;
   }
 
   #toTicks(ticks: number): number {
     return rescale(ticks, this.header.timescale, this.timescale);
+  }
+
+  #findObstacle(parts: number): string | undefined {
+    const { changes, table, header } = this;
+    const changeRow = this.#sound
+      ? changes[0]?.row
+      : descriptionRuns(header.table).find(({ index }) => index > 1)?.row;
+    if (changeRow !== undefined)
+      return `its format changes at ${((table.time[changeRow] ?? 0) / this.timescale).toFixed(2)} s`;
+    return parts > 1 ? `its edit list joins ${parts} parts` : undefined;
   }
 
   #findChanges(): TrackTiming['changes'] {
@@ -137,7 +176,10 @@ export class TrackTiming {
     const { header, movie, timescale } = this;
     const sound = this.#sound;
     const stated = this.#toTicks(statedLength(header.table));
-    const mediaEnd = movie.fragmented ? Infinity : Math.abs(stated - end) < timescale / 1000 ? end : stated;
+    // An edit that ends just short of a picture hides it.
+    const mediaEnd = movie.fragmented || !sound ? Infinity : Math.abs(stated - end) < timescale / 1000
+        ? end
+        : stated;
     const gapless = sound?.codec === 'aac' ? movie.gapless : undefined;
     const codecDelay =
       sound?.delay && !(header.edits[0]?.mediaTime > 0) ? { delay: sound.delay, length: 0 } : undefined;
@@ -148,7 +190,7 @@ export class TrackTiming {
     const [first] = edits;
     if (edits.length === 1 && first.mediaStart + first.length === mediaEnd)
       return { startOffset, edits: [{ ...first, length: Infinity }] };
-    return { startOffset, edits: sound && !movie.fragmented ? edits : [first] };
+    return { startOffset, edits };
   }
 
   /** Times the samples, drops those that the file lacks, and adds the rest to `totals`. `end` is as if it lacked none. */
@@ -156,15 +198,13 @@ export class TrackTiming {
     const lastStated = this.#retime(samples, totals.time);
     const whole = samples.end;
     // A short last duration states the padding. A zero states nothing.
-    const end =
-      samples.count > 0 && lastStated > 0
-        ? Math.min(whole, samples.time[samples.count - 1] + lastStated)
-        : whole;
+    const isPadded = this.#sound && samples.count > 0 && lastStated > 0;
+    const end = isPadded ? Math.min(whole, samples.time[samples.count - 1] + lastStated) : samples.shownEnd;
     samples.dropBeyond(this.movie.fileSize ?? Infinity, this.#sound?.block);
     totals.packets += samples.count;
     totals.bytes += samples.byteLength();
     totals.time = samples.end;
-    if (samples.count > 0) totals.end = Math.min(end, samples.end);
+    if (samples.count > 0) totals.end = Math.max(totals.end, Math.min(end, samples.shownEnd));
     return { end, isCutOff: samples.end < whole };
   }
 
@@ -175,7 +215,8 @@ export class TrackTiming {
   #retime(samples: Samples, origin: number): number {
     const { time, count } = samples;
     const sound = this.#sound;
-    if (sound) samples.shift = samples.key = undefined;
+    if (sound) samples.shift = undefined;
+    if (sound && sound.codec !== 'ac4' && sound.codec !== 'truehd') samples.key = undefined;
     if (sound?.block) return Infinity;
     const lastStated = count > 0 ? this.#toTicks(time[count]) - this.#toTicks(time[count - 1]) : 0;
     const step =

@@ -5,7 +5,7 @@ import type { JobContext } from '../../pipeline/context.js';
 import type { MediaSource } from '../../pipeline/stages.js';
 import { mpegScanModule } from '../../wasm/mpeg-scan.js';
 import { Scanner } from '../syncframes/scanner.js';
-import { type Framing, SyncframeSource } from '../syncframes/source.js';
+import { type FrameReader, type Framing, SyncframeSource } from '../syncframes/source.js';
 import { parseGapless } from '../tags/gapless.js';
 import { type OuterTags, readOuterTags } from '../tags/outer.js';
 import { GaplessSource, type StatedSpan } from './gapless-source.js';
@@ -48,14 +48,8 @@ function statedSpan(
   return { delay, soundEnd, framesEnd: soundEnd + 4 * frameSamples };
 }
 
-/** Reads frames from the cursor of `input`. A file of nothing but frames is named for its layer, as `mp3`. */
-export async function openMpegFrames(
-  input: ByteInput,
-  context: JobContext,
-  container: string | undefined,
-  { tags, gapless }: OuterTags,
-): Promise<MediaSource> {
-  const summary = findSummary(await input.peek(SEARCH_BYTES));
+/** `first` gives the first frame's header, once that has been described. */
+export async function mpegFrames(container?: string): Promise<FrameReader & { first: () => MpegHeader }> {
   const scanner = await Scanner.open(mpegScanModule, ({ scanMpeg }) => scanMpeg);
   let first: MpegHeader | undefined;
   const framing: Framing = {
@@ -70,8 +64,20 @@ export async function openMpegFrames(
       return { codec, sampleRate, channels };
     },
   };
+  return { scanner, framing, first: () => first! };
+}
+
+/** Reads frames from the cursor of `input`. A file of nothing but frames is named for its layer, as `mp3`. */
+export async function openMpegFrames(
+  input: ByteInput,
+  context: JobContext,
+  container: string | undefined,
+  { tags, gapless }: OuterTags,
+): Promise<MediaSource> {
+  const summary = findSummary(await input.peek(SEARCH_BYTES));
+  const { scanner, framing, first } = await mpegFrames(container);
   const source = await SyncframeSource.open(input, context, scanner, framing, { tags });
-  const span = statedSpan(summary, gapless, first!.samples);
+  const span = statedSpan(summary, gapless, first().samples);
   return span ? new GaplessSource(source, span) : source;
 }
 

@@ -1,7 +1,7 @@
 import { SyncframeError } from '../../error.js';
 import type { Awaitable, ByteInput } from '../../io/bytes.js';
 import type { JobContext } from '../../pipeline/context.js';
-import type { PacketBatch, SourceBatch } from '../../pipeline/packets.js';
+import { type PacketBatch, PacketColumns, type SourceBatch } from '../../pipeline/packets.js';
 import type { MediaSource } from '../../pipeline/stages.js';
 import type { Tags } from '../../pipeline/tags.js';
 import type { AudioTrack } from '../../pipeline/track.js';
@@ -24,8 +24,20 @@ export interface Framing {
   toPackets?(frames: PacketBatch, track: AudioTrack): Awaitable<PacketBatch>;
   /** How much of a file to scan at once, where frames are so small that less than usual fills a batch. */
   readonly window?: number;
+  /** How much of a pipe, where the framing looks further ahead than usual. */
+  readonly pipeWindow?: number;
+  /** The longest time between key frames, where not every frame is one. */
+  readonly keySeconds?: number;
+  /** Whether a last frame that is cut off is still a packet, which lasts no time. */
+  readonly listsCutFrame?: boolean;
   /** Samples in a packet, where a frame may hold several. */
   readonly packetSamples?: number;
+}
+
+/** All that is needed to find and describe one kind of frame. */
+export interface FrameReader {
+  readonly scanner: Scanner;
+  readonly framing: Framing;
 }
 
 /** A place between frames, with all that is needed to go on from it. */
@@ -53,6 +65,7 @@ export class SyncframeSource implements MediaSource {
   /** Where windows began, in order, as far as the file has been scanned. */
   readonly #index: Cursor[];
   readonly #totals = { packets: 0, payloadBytes: 0, junkBytes: 0, cutBytes: 0, firstChange: -1 };
+  #cutFrame?: Uint8Array;
   #complete = false;
   #selected = true;
   #timescale = 0;
@@ -119,12 +132,14 @@ export class SyncframeSource implements MediaSource {
     if (!this.input.seekable) return;
     const tick = (time * this.#timescale) / timescale;
     while (!this.#complete && this.#index.at(-1)!.time <= tick) await this.#step(this.#index.at(-1)!);
-    this.#cursor = this.#index.findLast((cursor) => cursor.time <= tick) ?? this.#index[0];
+    // Where not every frame is a key frame, the one before `tick` may be in an earlier window.
+    const before = tick - (this.framing.keySeconds ?? 0) * this.#timescale;
+    this.#cursor = this.#index.findLast((cursor) => cursor.time <= before) ?? this.#index[0];
   }
 
   async read(): Promise<SourceBatch | undefined> {
     const step = this.#selected ? await this.#nextFrames() : undefined;
-    if (!step) return undefined;
+    if (!step) return this.#selected ? this.#takeCutFrame() : undefined;
     this.#cursor = step.to;
     const frames = this.#take(step);
     const { signature } = step.found;
@@ -153,6 +168,15 @@ export class SyncframeSource implements MediaSource {
     }
   }
 
+  #takeCutFrame(): SourceBatch | undefined {
+    if (!this.#cutFrame) return undefined;
+    const columns = new PacketColumns(1);
+    [columns.size[0], columns.time[0]] = [this.#cutFrame.length, this.#cursor.time];
+    const batch = { ...columns.batch(this.#cutFrame, 1), track: 0 };
+    this.#cutFrame = undefined;
+    return batch;
+  }
+
   #trackOf(signature: number, first: () => PacketBatch): AudioTrack {
     return { type: 'audio', timescale: this.#timescale, ...this.framing.describe(signature, first) };
   }
@@ -172,7 +196,9 @@ export class SyncframeSource implements MediaSource {
 
   /** Scans one window; `undefined` at the end of the file. */
   async #step(cursor: Cursor): Promise<Step | undefined> {
-    const window = this.input.seekable ? (this.framing.window ?? FILE_WINDOW) : PIPE_WINDOW;
+    const window = this.input.seekable
+      ? (this.framing.window ?? FILE_WINDOW)
+      : (this.framing.pipeWindow ?? PIPE_WINDOW);
     this.input.seek(cursor.position);
     const bytes = await this.input.peek(window);
     const unseen = cursor.position >= this.#index.at(-1)!.position;
@@ -182,6 +208,7 @@ export class SyncframeSource implements MediaSource {
       return undefined;
     }
     const found = this.scanner.scan(bytes, bytes.length < window, cursor.memory);
+    if (found.cutBytes > 0 && this.framing.listsCutFrame) this.#cutFrame = bytes.slice(-found.cutBytes);
     const { signature, memory } = found;
     const from =
       signature === cursor.signature ? cursor : { ...cursor, signature, origin: cursor.time, elapsed: 0 };
@@ -213,6 +240,6 @@ export class SyncframeSource implements MediaSource {
     const { label } = this.framing;
     if (junkBytes > 0) this.context.warn(`skipped ${junkBytes} bytes that are not ${label} frames.`);
     if (cutBytes > 0)
-      this.context.warn(`the file is cut off: its last frame has only ${cutBytes} bytes, and was dropped.`);
+      this.context.warn(`the file is cut off: its last frame has only ${cutBytes} bytes, and gives no sound.`);
   }
 }
