@@ -1,7 +1,7 @@
 // AAC packets in memory into an MP4 in memory, with `moov` first.
 import { deepStrictEqual } from 'node:assert';
 import { ArrayBufferTarget, Muxer } from 'mp4-muxer';
-import { createTarget, MemorySink, openSource, probe } from '../dist/node.js';
+import { MemorySink, Mp4Muxer, openSource, probe } from '../dist/node.js';
 import { race } from './timing.mjs';
 
 export async function timeMuxers(adtsFile) {
@@ -13,20 +13,31 @@ export async function timeMuxers(adtsFile) {
   await source.close();
 
   const outputs = {};
+  const microseconds = (ticks) => (1e6 * ticks) / track.timescale;
+  const ours = (name, write) => async () => {
+    const sink = new MemorySink();
+    const muxer = new Mp4Muxer(sink, { format: 'm4a', buffers: 'borrow' });
+    const id = muxer.addTrack({ ...track, duration: undefined, packetCount: undefined });
+    for (const batch of batches) await write(muxer, id, batch);
+    await muxer.finish();
+    outputs[name] = () => sink.toBlob();
+  };
   const times = await race(
     {
-      async syncframe() {
-        const sink = new MemorySink();
-        const target = await createTarget(sink, { format: 'm4a' });
-        const id = await target.addTrack(track);
-        for (const batch of batches) await target.write(id, batch);
-        await target.finish();
-        outputs.ours = () => sink.toBlob();
-      },
+      syncframe: ours('batches', (muxer, id, batch) => muxer.write(id, batch)),
+      'syncframe, sample by sample': ours(
+        'samples',
+        async (muxer, id, { count, data, offset, size, time }) => {
+          for (let i = 0; i < count; i++)
+            await muxer.writeSample(id, {
+              data: data.subarray(offset[i], offset[i] + size[i]),
+              timestamp: microseconds(time[i]),
+            });
+        },
+      ),
       'mp4-muxer'() {
         const audio = { codec: 'aac', sampleRate: track.sampleRate, numberOfChannels: track.channels };
         const muxer = new Muxer({ target: new ArrayBufferTarget(), fastStart: 'in-memory', audio });
-        const microseconds = (ticks) => (1e6 * ticks) / track.timescale;
         for (const { count, data, offset, size, time, duration } of batches) {
           for (let i = 0; i < count; i++)
             muxer.addAudioChunkRaw(

@@ -24,13 +24,13 @@ export const load = (url, context, next) => (url.startsWith('file:') && writeSyn
 const JOB = `import { readFileSync } from 'node:fs';
 import { register } from 'node:module';
 register('./hook.js', import.meta.url);
-const { convert } = await import('./bundle/index.js');
+const { convert } = await import('./bundle/stdin.js');
 await convert(readFileSync(process.argv[2]), { end: 1, ...JSON.parse(process.argv[3]) });`;
 
 export async function measureSizes(folder) {
-  const entryPoints = [fileURLToPath(new URL('../dist/index.js', import.meta.url))];
+  const resolveDir = fileURLToPath(new URL('../dist', import.meta.url));
   await build({
-    entryPoints,
+    stdin: { contents: "export { convert } from './index.js';", resolveDir },
     outdir: join(folder, 'bundle'),
     bundle: true,
     splitting: true,

@@ -5,7 +5,8 @@ export function listInputs<Item extends { readonly input: unknown }>(inputs: unk
   if (!Array.isArray(inputs) || inputs.length === 0)
     throw new SyncframeError('invalid-option', 'the inputs must be an array of one or more.');
   return inputs.map(
-    (item: unknown) => (item?.constructor === Object && 'input' in (item as object) ? item : { input: item }) as Item,
+    (item: unknown) =>
+      (item?.constructor === Object && 'input' in (item as object) ? item : { input: item }) as Item,
   );
 }
 

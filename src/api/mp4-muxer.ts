@@ -93,16 +93,15 @@ export class Mp4Muxer<Out = Output> implements MediaTarget {
         'invalid-option',
         `track ${track}, sample ${place.samples}: its data is not bytes.`,
       );
-    place.samples++;
     const kept = isChunk || this.options.buffers === 'borrow' ? bytes : new Uint8Array(bytes);
-    return this.#inTurn((writer) => writer.writeSample(track, kept, sample));
+    return this.#counting(place, 1, (writer) => writer.writeSample(track, kept, sample));
   }
 
   /** Writes many samples at once. Their times are in the track's ticks. */
   async write(track: number, batch: PacketBatch): Promise<void> {
-    this.#admit(track).samples += batch.count;
+    const place = this.#admit(track);
     const kept = this.options.buffers === 'borrow' ? batch : cloneBatch(batch);
-    return this.#inTurn((writer) => writer.write(track, kept));
+    return this.#counting(place, batch.count, (writer) => writer.write(track, kept));
   }
 
   /** The track has no more samples, so the others need not wait for it. It lasts until its tick `end`, if given. */
@@ -148,6 +147,19 @@ export class Mp4Muxer<Out = Output> implements MediaTarget {
     if (!this.#closed && !place.ended) return place;
     const fault = this.#closed ? 'the file is already closed' : 'the track has already ended';
     throw new SyncframeError('invalid-option', `track ${track}, sample ${place.samples}: ${fault}.`);
+  }
+
+  /** Samples count from the call on, unless they are refused. */
+  #counting(
+    place: { samples: number },
+    samples: number,
+    work: (writer: SampleWriter) => Promise<void> | void,
+  ): Promise<void> {
+    place.samples += samples;
+    return this.#inTurn(work).catch((failure: unknown) => {
+      place.samples -= samples;
+      throw failure;
+    });
   }
 
   /** Runs `work` after all earlier calls. Its failure ends the file, unless it is a refusal of something that is not `vital`. */

@@ -33,9 +33,12 @@ export class CopyLane extends Lane {
     const layout = pcmLayout(track.codec);
     const batch =
       layout && track.type === 'audio' ? this.#cutPcm(packets, layout.bytes * track.channels) : packets;
-    return this.write(
-      startTick === 0 ? batch : { ...batch, time: batch.time.map((time) => time - startTick) },
-    );
+    if (startTick === 0) return this.write(batch);
+    const time = batch.time.map((tick) => tick - startTick);
+    if (track.type === 'audio' || track.type === 'video') return this.write({ ...batch, time });
+    // A subtitle depends on nothing, so the one that spans the cut simply starts there.
+    const duration = batch.duration.map((ticks, row) => Math.max(0, ticks + Math.min(0, time[row])));
+    return this.write({ ...batch, duration, time: time.map((tick) => Math.max(0, tick)) });
   }
 
   protected async drain(end: number): Promise<number> {

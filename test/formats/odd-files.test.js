@@ -289,8 +289,8 @@ describe('MP4', () => {
     );
     for (const fragmented of [false, true]) {
       const both = await convertBytes(bytes, { format: 'mp4', fragmented });
-      expect(both.tracks.map(({ action }) => action)).toEqual(['dropped', 'copied', 'copied']);
-      expect((await decode(both.bytes, { track: 1 })).channels).toEqual((await decode(inputs.b)).channels);
+      expect(both.tracks.map(({ action }) => action)).toEqual(['copied', 'copied', 'copied']);
+      expect((await decode(both.bytes, { track: 2 })).channels).toEqual((await decode(inputs.b)).channels);
       expect((await ffmpegDecode(both.bytes)).warnings).toEqual([]);
     }
     expect(

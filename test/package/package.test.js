@@ -10,6 +10,7 @@ import { ffmpegDecode } from '../support/ffmpeg.js';
 import { convertBytes, slice, wavOf } from '../support/library.js';
 import { snr, sweep } from '../support/signals.js';
 import { findProgram, run, scratchFolder } from '../support/system.js';
+import { CLIP_SECONDS, clipOf, FPS } from '../support/video.js';
 
 const pathOf = scratchFolder();
 let note;
@@ -87,7 +88,8 @@ describe('packed', () => {
       const { outputFiles, warnings } = await build({ stdin, bundle: true, write: false });
       expect(warnings).toEqual([]);
       const headers = {
-        'content-security-policy': "default-src 'self' 'wasm-unsafe-eval'; connect-src data:",
+        'content-security-policy':
+          "default-src 'self' 'wasm-unsafe-eval'; connect-src data:; media-src blob:",
       };
       server = createServer(({ url }, response) =>
         url === '/bundle.js'
@@ -123,6 +125,81 @@ describe('packed', () => {
         [...note],
       );
       await expectTheNote(new Uint8Array(m4a));
+    });
+
+    it.each(['plain', 'fragmented', 'webm'])(
+      'copies video that the browser plays to its end: %s',
+      async (kind) => {
+        const played = await page.evaluate(
+          async ([bytes, kind]) => {
+            const options = { format: kind === 'webm' ? kind : 'mp4', fragmented: kind === 'fragmented' };
+            const { blob } = await globalThis.syncframe.convert(new Uint8Array(bytes), options);
+            const video = Object.assign(document.createElement('video'), { muted: true });
+            const next = (target, event) =>
+              new Promise((resolve, reject) => {
+                target.addEventListener(event, resolve);
+                video.onerror = () => reject(new Error(video.error.message));
+              });
+            const media = kind === 'fragmented' ? new MediaSource() : blob;
+            video.src = URL.createObjectURL(media);
+            if (kind === 'fragmented') {
+              await next(media, 'sourceopen');
+              const buffer = media.addSourceBuffer('video/mp4; codecs="avc1.64000a, mp4a.40.2"');
+              buffer.appendBuffer(await blob.arrayBuffer());
+              await next(buffer, 'updateend');
+              media.endOfStream();
+            }
+            video.playbackRate = 2;
+            await Promise.all([video.play(), next(video, 'ended')]);
+            return [
+              video.videoWidth,
+              Math.round(video.currentTime),
+              video.webkitDecodedFrameCount,
+              video.webkitAudioDecodedByteCount > 0,
+            ];
+          },
+          [[...(await clipOf(kind === 'webm' ? 'vp8.webm' : 'h264.ts'))], kind],
+        );
+        expect(played).toEqual([90, CLIP_SECONDS, CLIP_SECONDS * FPS, true]);
+      },
+    );
+
+    it.each([
+      ['vp9', 'vp09.00.10.08'],
+      ['av1', 'av01.0.01M.08'],
+      ['h264', 'avc1.42001f'],
+    ])("muxes WebCodecs' %s chunks", async (codec, name) => {
+      const loaded = await page.evaluate(
+        async ([codec, name]) => {
+          const { MemorySink, Mp4Muxer } = globalThis.syncframe;
+          const [sink, size] = [new MemorySink(), { width: 64, height: 48 }];
+          const muxer = new Mp4Muxer(sink);
+          let track;
+          const encoder = new VideoEncoder({
+            output(chunk, { decoderConfig }) {
+              track ??= muxer.addTrack({ type: 'video', codec, ...size, config: decoderConfig.description });
+              muxer.writeSample(track, chunk);
+            },
+            error: reportError,
+          });
+          encoder.configure({ codec: name, ...size });
+          const { canvas } = new OffscreenCanvas(size.width, size.height).getContext('2d');
+          for (let index = 0; index < 5; index++) {
+            const frame = new VideoFrame(canvas, { timestamp: 1e5 * index });
+            encoder.encode(frame);
+            frame.close();
+          }
+          await encoder.flush();
+          await muxer.finish();
+          const video = Object.assign(document.createElement('video'), {
+            src: URL.createObjectURL(sink.toBlob()),
+          });
+          await new Promise((resolve) => (video.onloadeddata = video.onerror = resolve));
+          return [video.error?.message, video.videoWidth, video.duration];
+        },
+        [codec, name],
+      );
+      expect(loaded).toEqual([undefined, 64, 0.5]);
     });
 
     it.each(['m4a', 'mp3', 'opus', 'ogg', 'webm', 'flac', 'wav'])(

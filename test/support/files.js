@@ -58,6 +58,11 @@ export const KINDS = {
   },
   'aac.mka': { args: [...AAC, '-cluster_time_limit', 300], fit: 100 },
   'flac.mka': { args: ['-c:a', 'flac'], exact: true },
+  'adts.ts': { args: AAC, fit: 100 },
+  'layer2.m2ts': { args: ['-c:a', 'mp2'], fit: 60 },
+  'raw.ac3': { sampleRate: 48000, channels: 6, fit: 40 },
+  'raw.eac3': { fit: 40 },
+  'eac3.ts': { args: ['-c:a', 'eac3', '-mpegts_flags', 'system_b'], sampleRate: 32000, fit: 40 },
   'pcm.mka': { args: ['-c:a', 'pcm_s16le'], exact: true },
 };
 

@@ -4,8 +4,8 @@ import { decode } from '../../src/node/index.js';
 import { ROOT } from '../support/cli.js';
 import { SHARED } from '../support/system.js';
 
-/** MPEG-TS and raw Dolby streams are not read. The one ADPCM file has its own test. */
-const READABLE = '^(?!ts/|dolby/.*\\.(e?ac3|ec3|ac4)$|wav/adpcm\\.wav$)';
+/** The one ADPCM file has its own test. */
+const READABLE = '^(?!wav/adpcm\\.wav$)';
 
 it.each(['field', 'corpus'])(
   'gives what %s/expected.tsv expects',

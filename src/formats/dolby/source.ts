@@ -36,9 +36,13 @@ function soundOf(family: DolbyFamily, unit: Uint8Array): Sound | undefined {
   return { codec, sampleRate: sampleRate!, channels: channels!, config, ...(atmos && { atmos }) };
 }
 
-const FRAMINGS: Record<DolbyFamily, Pick<Framing, 'label' | 'sampleRate' | 'toPackets' | 'keySeconds' | 'listsCutFrame'>> = {
+const FRAMINGS: Record<
+  DolbyFamily,
+  Pick<Framing, 'label' | 'sampleRate' | 'toPackets' | 'keySeconds' | 'listsCutFrame'>
+> = {
   ac3: {
-    label: 'AC-3', listsCutFrame: true,
+    label: 'AC-3',
+    listsCutFrame: true,
     sampleRate: (signature) => [48000, 44100, 32000][(signature >> 4) & 3] >> ((signature >> 6) & 3),
   },
   ac4: {

@@ -1,4 +1,4 @@
-import { parseAc3Config } from '../../bitstream/ac3.js';
+import { AC3_FRAME_SAMPLES, parseAc3Config } from '../../bitstream/ac3.js';
 import { parseAc4Config } from '../../bitstream/ac4-config.js';
 import { parseTrueHdConfig } from '../../bitstream/truehd.js';
 import { SyncframeError } from '../../error.js';
@@ -17,7 +17,7 @@ function withShape<Sound extends SoundEntry>(sound: Sound): Sound {
     }
     if (codec !== 'ac3' && codec !== 'eac3') return sound;
     const { channels, atmos } = parseAc3Config(codec, config);
-    return { ...sound, channels, atmos };
+    return { ...sound, channels, atmos, packetFrames: codec === 'ac3' ? AC3_FRAME_SAMPLES : undefined };
   } catch (failure) {
     // The frames say it all again.
     if (failure instanceof SyncframeError) return { ...sound, config: undefined };

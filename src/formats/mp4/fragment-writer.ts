@@ -91,7 +91,9 @@ export function startTracks({ tracks, listed }: WrittenMovie, period: Period): v
   for (const [index, batches] of period.entries()) {
     const written = tracks[index];
     written.firstTime ??= batches[0]?.time[0];
-    if (written.count === 0) for (const { shift } of batches) written.lift = shift?.reduce((most, ticks) => Math.max(most, -ticks), written.lift) ?? written.lift;
+    if (written.count === 0)
+      for (const { shift } of batches)
+        written.lift = shift?.reduce((most, ticks) => Math.max(most, -ticks), written.lift) ?? written.lift;
   }
   const start = movieStart(listed);
   for (const written of tracks)

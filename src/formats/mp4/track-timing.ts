@@ -177,9 +177,8 @@ export class TrackTiming {
     const sound = this.#sound;
     const stated = this.#toTicks(statedLength(header.table));
     // An edit that ends just short of a picture hides it.
-    const mediaEnd = movie.fragmented || !sound ? Infinity : Math.abs(stated - end) < timescale / 1000
-        ? end
-        : stated;
+    const mediaEnd =
+      movie.fragmented || !sound ? Infinity : Math.abs(stated - end) < timescale / 1000 ? end : stated;
     const gapless = sound?.codec === 'aac' ? movie.gapless : undefined;
     const codecDelay =
       sound?.delay && !(header.edits[0]?.mediaTime > 0) ? { delay: sound.delay, length: 0 } : undefined;

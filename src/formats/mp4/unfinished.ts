@@ -57,6 +57,14 @@ function amrGuess({ codec, sampleRate, frameSizes, frameSamples }: AmrVariant): 
   };
 }
 
+/** The type and tag of a block's first element, after any fill element. */
+function firstChannelElement(bytes: Uint8Array, at: number): number {
+  const count = (bytes[at] >> 1) & 15;
+  if (bytes[at] >> 5 !== FILL) return bytes[at] >> 1;
+  const next = at + count + (count === 15 ? ((bytes[at] & 1) << 7) | (bytes[at + 1] >> 1) : 0);
+  return ((bytes[next] & 1) << 6) | (bytes[next + 1] >> 2);
+}
+
 async function aacGuess(
   config: Uint8Array,
   context: JobContext,
@@ -77,7 +85,7 @@ async function aacGuess(
     packetTicks: (frameLength * outputSampleRate) / sampleRate,
     confirmations: 3,
     sizeAt: (bytes, at) =>
-      bytes[at] >> 1 === firstElement << 4 || bytes[at] >> 5 === FILL
+      firstChannelElement(bytes, at) === firstElement << 4
         ? (split(bytes.subarray(at, at + 2 * LARGEST_AAC_CHANNEL * channels), 1)?.[0] ?? 0)
         : 0,
   };

@@ -102,7 +102,12 @@ export class WrittenTrack {
   /** The times so far, which fragments can go on from. */
   get runningTimes(): MediaTimes {
     const { durationRuns, shiftRuns, delay, lift, track } = this;
-    return { timescale: track.timescale, delay: delay + lift, durationRuns, shiftRuns: mapRuns(shiftRuns, (ticks) => ticks + lift) };
+    return {
+      timescale: track.timescale,
+      delay: delay + lift,
+      durationRuns,
+      shiftRuns: mapRuns(shiftRuns, (ticks) => ticks + lift),
+    };
   }
 
   /** The times of a file with no fragments, in the forms that most readers follow. */

@@ -29,8 +29,8 @@ export class PesAssembler {
   #bytes = new Uint8Array(1 << 12);
   #length = 0;
   #isOpen = false;
-  /** The last decoding timestamp, where that is on our clock, and the step that led to it. */
-  #last?: { stamp: number; time: number; step: number };
+  /** The last decoding timestamp, where that is on our clock, the step that led to it, and the latest time shown. */
+  #last?: { stamp: number; time: number; step: number; shown: number };
 
   /** Whether the packet in hand has all the bytes that its header states. */
   get isComplete(): boolean {
@@ -66,17 +66,14 @@ export class PesAssembler {
     if (bytes[7] < 0x80 || payload.length === 0) return { payload };
     const shown = stampAt(bytes, FIXED_HEADER);
     const stamp = bytes[7] >= 0xc0 ? stampAt(bytes, FIXED_HEADER + 5) : shown;
-    const last = this.#last ?? { stamp, time: stamp, step: 0 };
+    const shift = stepBetween(stamp, shown);
+    const last = this.#last ?? { stamp, time: stamp, step: 0, shown: stamp };
     const stated = stepBetween(last.stamp, stamp);
     const rebased = stated > LONGEST_GAP || stated < -LONGEST_STEP_BACK;
     const step = rebased ? Math.abs(last.step) : stated;
-    this.#last = { stamp, time: last.time + step, step };
-    return {
-      payload,
-      decodeTime: last.time + step,
-      time: last.time + step + stepBetween(stamp, shown),
-      rebased,
-    };
+    const decodeTime = (rebased ? Math.max(last.time, last.shown - shift) : last.time) + step;
+    this.#last = { stamp, time: decodeTime, step, shown: Math.max(last.shown, decodeTime + shift) };
+    return { payload, decodeTime, time: decodeTime + shift, rebased };
   }
 
   /** Video often states none. */

@@ -17,6 +17,7 @@ export class SoundStream implements ElementaryStream {
   readonly #packets = new BatchBuilder();
   /** Batches that a restart has closed. */
   readonly #closed: Omit<SourceBatch, 'track'>[] = [];
+  #frames?: FrameReader;
   #memory = freshMemory();
   /** The start of a frame that the next PES packet completes. */
   #carried = zeros(0);
@@ -28,16 +29,22 @@ export class SoundStream implements ElementaryStream {
   /** Ticks in the last frame. */
   #step = 0;
 
-  constructor(private readonly frames: FrameReader) {}
+  /** `findFrames` is given the first payload, or the next if it can make nothing of that. */
+  constructor(
+    private readonly findFrames: (payload: Uint8Array) => Promise<FrameReader> | undefined,
+    private readonly warn: (message: string) => void,
+  ) {}
 
   async add({ payload, time, rebased }: PesPacket): Promise<void> {
+    const frames = (this.#frames ??= await this.findFrames(payload));
+    if (!frames) return;
     if (time !== undefined) this.#place(time, rebased);
     let bytes = this.#carried.length > 0 ? concat([this.#carried, payload]) : payload;
     this.#carried = zeros(0);
     while (bytes.length > 0) {
-      const found = this.frames.scanner.scan(bytes, true, this.#memory);
+      const found = frames.scanner.scan(bytes, true, this.#memory);
       this.#memory = found.memory;
-      if (found.count > 0) await this.#gather(found);
+      if (found.count > 0) await this.#gather(frames, found);
       if (found.cutBytes > 0) {
         this.#carried = bytes.slice(-found.cutBytes);
         this.#memory[0] = 1; // still in sync
@@ -51,7 +58,7 @@ export class SoundStream implements ElementaryStream {
   }
 
   close(): void {
-    this.frames.scanner.free();
+    this.#frames?.scanner.free();
   }
 
   #place(stamp: number, rebased = false): void {
@@ -65,13 +72,13 @@ export class SoundStream implements ElementaryStream {
     if (rebased || this.#origin === undefined) this.#origin = stamp - (expected * CLOCK_RATE) / timescale;
     const stated = Math.round(((stamp - this.#origin) * timescale) / CLOCK_RATE);
     if (stated - expected < Math.max(LEAST_GAP * timescale, 1.5 * this.#step)) return;
+    this.warn('its sound has gaps, which become silence.');
     this.#carried = zeros(0);
     this.#time = stated;
     this.#begin(this.#stream!.track);
   }
 
-  async #gather(found: ScanResult): Promise<void> {
-    const { scanner, framing } = this.frames;
+  async #gather({ scanner, framing }: FrameReader, found: ScanResult): Promise<void> {
     const { signature } = found;
     const rate = framing.sampleRate(signature);
     const timescale = this.track?.timescale ?? rate;

@@ -13,21 +13,26 @@ import { findPackets } from './format.js';
 import { CLOCK_RATE, stepBetween } from './pes.js';
 import { SoundStream } from './sound-stream.js';
 import type { ElementaryStream } from './stream.js';
-import type { StreamEntry } from './tables.js';
+import { type StreamEntry, UNNAMED } from './tables.js';
 import { type Lane, TransportWalker } from './walker.js';
 
 const HEAD_BYTES = 1 << 12;
+
+const SOUND_CODECS = ['aac', 'mp3', 'ac3', 'ac4', UNNAMED];
 
 async function framesOf(
   codec: string,
   context: JobContext,
   createSplitter: SplitterFactory,
-): Promise<FrameReader | undefined> {
+): Promise<FrameReader> {
   if (codec === 'aac') return (await import('../adts/source.js')).adtsFrames(context, createSplitter);
-  if (codec === 'mp3') return (await import('../mpeg/source.js')).mpegFrames();
-  return codec === 'ac3' || codec === 'ac4'
-    ? (await import('../dolby/source.js')).dolbyFrames(codec)
-    : undefined;
+  if (codec === 'ac3' || codec === 'ac4') return (await import('../dolby/source.js')).dolbyFrames(codec);
+  return (await import('../mpeg/source.js')).mpegFrames();
+}
+
+function codecOf([first, second]: Uint8Array): string | undefined {
+  if (first === 0xff && second >= 0xe0) return second & 6 ? 'mp3' : 'aac';
+  return first === 0x0b && second === 0x77 ? 'ac3' : undefined;
 }
 
 async function openPictures({ codec }: StreamEntry): Promise<ElementaryStream | undefined> {
@@ -70,8 +75,11 @@ export async function openMpegTs(
     stride,
     async openStream(entry: StreamEntry): Promise<ElementaryStream | undefined> {
       if (entry.type === 'video') return openPictures(entry);
-      const frames = await framesOf(entry.codec, context, createSplitter);
-      return frames && new SoundStream(frames);
+      if (!SOUND_CODECS.includes(entry.codec)) return undefined;
+      return new SoundStream((payload) => {
+        const codec = entry.codec === UNNAMED ? codecOf(payload) : entry.codec;
+        return codec === undefined ? undefined : framesOf(codec, context, createSplitter);
+      }, context.warn);
     },
   };
   const restart = (): Promise<TransportWalker> => new TransportWalker(input, context, transport).begin();

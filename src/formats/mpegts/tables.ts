@@ -41,6 +41,9 @@ const REGISTRATIONS = new Map([
   ['Opus', 'Opus in MPEG-TS'],
 ]);
 const [REGISTRATION, LANGUAGE, EXTENSION, AC4_EXTENSION] = [0x05, 0x0a, 0x7f, 0x15];
+const PRIVATE = 0x06;
+/** The codec of a private stream that no descriptor names, as ffmpeg writes sound in `.m2ts`. */
+export const UNNAMED = 'unnamed';
 const SECTION_HEADER = 8;
 const CRC_BYTES = 4;
 
@@ -83,8 +86,11 @@ export function readProgramMap(section: Uint8Array): StreamEntry[] {
   readInfo();
   while (reader.remaining >= 5) {
     const [streamType, pid] = [reader.u8(), reader.u16() & 0x1fff];
-    const { codec: described, language } = readDescriptors(readInfo());
-    const codec = VIDEO_TYPES[streamType] ?? AUDIO_TYPES[streamType] ?? described;
+    const info = readInfo();
+    const { codec: described, language } = readDescriptors(info);
+    const isUnnamed =
+      streamType === PRIVATE && (info.length === 0 || (info[0] === LANGUAGE && info.length === 2 + info[1]));
+    const codec = VIDEO_TYPES[streamType] ?? AUDIO_TYPES[streamType] ?? described ?? (isUnnamed && UNNAMED);
     if (codec) entries.push({ pid, type: streamType in VIDEO_TYPES ? 'video' : 'audio', codec, language });
   }
   return entries;

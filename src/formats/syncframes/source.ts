@@ -240,6 +240,8 @@ export class SyncframeSource implements MediaSource {
     const { label } = this.framing;
     if (junkBytes > 0) this.context.warn(`skipped ${junkBytes} bytes that are not ${label} frames.`);
     if (cutBytes > 0)
-      this.context.warn(`the file is cut off: its last frame has only ${cutBytes} bytes, and gives no sound.`);
+      this.context.warn(
+        `the file is cut off: its last frame has only ${cutBytes} bytes, and gives no sound.`,
+      );
   }
 }
