@@ -52,7 +52,12 @@ const output = { chunkFileNames, generatedCode: 'es2015', hoistTransitiveImports
 export default [
   {
     ...shared,
-    input: { index: 'src/index.ts', node: 'src/node/index.ts', worker: 'src/node/worker.ts' },
+    input: {
+      index: 'src/index.ts',
+      bitstream: 'src/bitstream/index.ts',
+      node: 'src/node/index.ts',
+      worker: 'src/node/worker.ts',
+    },
     output: { ...output, dir: 'dist', format: 'es' },
   },
   // The command line is CommonJS, because starting Node's ES module loader takes a fifth of a short job.

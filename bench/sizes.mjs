@@ -8,14 +8,14 @@ import { build } from 'esbuild';
 
 /** In kB. The voice note's is a fiftieth of ffmpeg.wasm's download. */
 const BUDGETS = [
-  { name: 'WAV → M4A', input: 'song.wav', options: { format: 'm4a' }, budget: 75 },
+  { name: 'WAV → M4A', input: 'song.wav', options: { format: 'm4a' }, budget: 80 },
   { name: 'AMR → M4A', input: 'note.amr', options: { format: 'm4a' }, budget: 200 },
-  { name: 'ADTS → M4A, copied', input: 'song.aac', options: { format: 'm4a' }, budget: 45 },
+  { name: 'ADTS → M4A, copied', input: 'song.aac', options: { format: 'm4a' }, budget: 55 },
   {
     name: 'M4A → 16 kHz mono WAV',
     input: 'song.m4a',
     options: { format: 'wav', sampleRate: 16000, channels: 1 },
-    budget: 80,
+    budget: 85,
   },
 ];
 

@@ -1,33 +1,7 @@
 // The part of the public surface that is the same on every platform.
-export {
-  type Ac3Frame,
-  ac3PacketSamples,
-  type Ac3Stream,
-  describeAc3,
-  parseAc3Config,
-  parseAc3Frame,
-} from '../bitstream/ac3.js';
-export { type Ac4Stream, describeAc4, parseAc4Config } from '../bitstream/ac4-config.js';
-export { type Ac4Frame, addAc4SyncHeader, parseAc4Frame, removeAc4SyncHeader } from '../bitstream/ac4.js';
 export { BitReader } from '../bitstream/bit-reader.js';
 export { ByteReader, type TextEncoding } from '../bitstream/byte-reader.js';
 export { NalReader } from '../bitstream/nal-reader.js';
-export {
-  describeParameterSets,
-  type NalCodec,
-  parseH264Sps,
-  parseH265Sps,
-  parseNalConfig,
-  type SequenceParameters,
-} from '../bitstream/parameter-sets.js';
-export {
-  describeTrueHd,
-  findTrueHdSync,
-  parseTrueHdConfig,
-  type TrueHdStream,
-  trueHdUnitSize,
-} from '../bitstream/truehd.js';
-export { splitAnnexB } from '../bitstream/split-annex-b.js';
 export type { MuxerSample } from '../formats/mp4/sample-writer.js';
 export type { EncodedChunk } from './mp4-muxer.js';
 export type { Mp4MuxerOptions, MuxerTrack } from './muxer-checks.js';

@@ -2,7 +2,6 @@ import { describe, expect, it } from 'vitest';
 import {
   ac3PacketSamples,
   addAc4SyncHeader,
-  decode,
   describeAc3,
   describeAc4,
   describeTrueHd,
@@ -10,10 +9,10 @@ import {
   parseAc3Config,
   parseAc3Frame,
   parseAc4Frame,
-  probe,
   removeAc4SyncHeader,
   trueHdUnitSize,
-} from '../../src/node/index.js';
+} from '../../src/bitstream/index.js';
+import { decode, probe } from '../../src/node/index.js';
 import { ffmpeg, ffmpegDecode, ffmpegEncode } from '../support/ffmpeg.js';
 import { fileOf } from '../support/files.js';
 import { convertBytes, framesOf, indexOf, join, slice } from '../support/library.js';

@@ -5,11 +5,11 @@ import {
   ByteReader,
   describeParameterSets,
   NalReader,
-  openSource,
   parseH264Sps,
   parseNalConfig,
   splitAnnexB,
-} from '../../src/node/index.js';
+} from '../../src/bitstream/index.js';
+import { openSource } from '../../src/node/index.js';
 import { join } from '../support/library.js';
 import { clipOf } from '../support/video.js';
 

@@ -48,6 +48,11 @@ describe.each(['video', 'ts', 'dolby'].flatMap(filesIn))('%s', (name) => {
       expect(packetsOf(output)).toBe(
         packetsOf(name.endsWith('.mp4') ? file : `${CORPUS}/dolby/sample_ac4.mp4`),
       );
+    } else if (codec === 'amr-nb') {
+      // ffmpeg decodes only the first frame of a sample that has several.
+      expect(ffmpegOutput(output, '-vn', '-c', 'copy', '-f', 'amr')).toEqual(
+        ffmpegOutput(file, '-vn', '-c', 'copy', '-f', 'amr'),
+      );
     } else if (codec) {
       // Two of the AC-3 streams end in a part of a frame, which ffmpeg makes a whole one of.
       const wanted = soundOf(file).subarray(0, /sample.ac3(\.ts)?$/.test(name) ? -2 * 6 * 1536 : undefined);
