@@ -120,7 +120,8 @@ function readChannelMode(reader: BitReader): number {
 function readAssignment(reader: BitReader, signals: number): number {
   if (reader.flag()) return DYNAMIC;
   const isSpatial = reader.flag();
-  if (isSpatial || reader.flag()) reader.skip(3);
+  const isCoded = isSpatial || reader.flag();
+  if (isCoded) reader.skip(3);
   else if (reader.flag()) reader.skip(reader.flag() ? 17 : 10);
   else reader.skip(4 * (reader.read(Math.ceil(Math.log2(signals))) + 1));
   return DYNAMIC | (isSpatial ? SPATIAL : BED);
