@@ -7,6 +7,7 @@ const LAYERS = [
   ['cli'],
   ['node', 'browser'],
   ['api'],
+  ['video'],
   ['formats', 'codecs', 'render'],
   ['pipeline'],
   ['bitstream', 'io'],

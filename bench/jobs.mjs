@@ -63,6 +63,28 @@ export function listJobs(scale) {
       range: { start, end: start + 30 },
       target: 0.8,
     },
+    {
+      name: `8 × ${song} WAV mixed`,
+      command: 'mix',
+      files: `${'song.wav '.repeat(8)}out.wav`,
+      ours: '--gain=-18.06',
+      ffmpeg: '-filter_complex amix=inputs=8',
+      target: 2.5,
+    },
+    {
+      name: `${song} WAV at 1.25×, against atempo`,
+      files: 'song.wav out.wav',
+      ours: '--speed 1.25',
+      ffmpeg: '-af atempo=1.25',
+      range: { speed: 1.25 },
+    },
+    {
+      name: `Loudness and true peak of ${song} of WAV`,
+      command: 'probe',
+      files: 'song.wav',
+      ours: '--loudness',
+      ffmpeg: '-af ebur128=peak=true:framelog=verbose -v info -f framecrc out.txt',
+    },
     { name: `${song} WAV → FLAC`, files: 'song.wav out.flac', ours: '', ffmpeg: '', target: 0.9 },
     { name: `${song} FLAC → WAV`, files: 'song.flac out.wav', ours: '', ffmpeg: '', target: 0.7 },
     {

@@ -9,6 +9,9 @@ import { transform } from 'esbuild';
 const JOINED =
   /^(?!amr-encoder)(main|(aac|adts|amr|api|bitstream|cli|formats|io|mp4|node|pcm|pipeline|render|syncframes|wasm|wav)-.*|tags-(outer|fields|gapless|genres))\.js$/;
 
+const SELDOM_USED =
+  /^(cli-(mix|concat|waveform|mux|repair|help|clips|batch|worker)|api-(normalize|clip|pulling|reusable-input|pcm-bytes|diagnose)|render-(crossfader|sample-queue|filters)|mp4-(auxiliary-.*|adapters|checkpoint-writer|recording-reader|other-entries|dolby-entries)|bitstream-(ac4.*|truehd|annex-b|parameter-sets)|io-url|node-batch.*)\.js$/;
+
 function bytecodeOf(source) {
   setFlagsFromString('--no-lazy');
   const script = new Script(source);
@@ -36,7 +39,9 @@ export const packCli = (isLibrary) => ({
       legalComments: 'none',
     }),
   generateBundle(_options, bundle) {
-    const chunks = Object.values(bundle).filter(({ fileName }) => JOINED.test(fileName));
+    const chunks = Object.values(bundle).filter(
+      ({ fileName }) => JOINED.test(fileName) && !SELDOM_USED.test(fileName),
+    );
     const factories = chunks.map(
       ({ fileName, code }) => `'./${fileName}'(exports, require, __filename) {\n${code}\n}`,
     );

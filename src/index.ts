@@ -6,6 +6,5 @@ export { Mp4Muxer } from './api/mp4-muxer.js';
 export { MediaTransformer } from './pipeline/transformer.js';
 export type { Input, Output };
 
-export const { convert, decode, probe, mux, repair, openSource, createTarget } = createSurface<Input, Output>(
-  {},
-);
+export const { convert, decode, probe, mix, concat, waveform, mux, repair, openSource, createTarget } =
+  createSurface<Input, Output>({});

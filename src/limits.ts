@@ -11,7 +11,12 @@ export const LIMITS = {
   /** Packets in one track's index. */
   indexedPackets: 1 << 26,
   tagBytes: 1 << 28,
+  playlistBytes: 1 << 26,
+  playlistFiles: 1_000_000,
+  playlistNesting: 8,
   packetBytes: 1 << 27,
   /** Kept in memory from an input that cannot seek, such as an MP4 on a pipe with its `moov` last. */
   retainedBytes: 1 << 30,
-} as const;
+};
+
+export type Limits = Readonly<typeof LIMITS>;

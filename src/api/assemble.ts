@@ -11,11 +11,19 @@ import type { TrackStatistics } from '../pipeline/statistics.js';
 import { TrackTransform, type TrackTransformOptions } from '../pipeline/track-transform.js';
 import type { Track } from '../pipeline/track.js';
 import { AudioRenderer } from '../render/audio-renderer.js';
+import { firstEffect, RETIMING } from '../render/renderer-options.js';
 import { carryMetadata, carryTags } from './carry-tags.js';
 import { createDecoder, createEncoder } from './codecs.js';
 import type { ConvertOptions } from './options.js';
 import { type PlacedTrack, placeTracks } from './placement.js';
-import { nothingToWrite, planTracks, type PlanOptions, type TrackPlan } from './plan.js';
+import {
+  checkSync,
+  nothingToWrite,
+  optionsForTrack,
+  planTracks,
+  type PlanOptions,
+  type TrackPlan,
+} from './plan.js';
 import { openSink, outputName, type Platform } from './platform.js';
 import type { OpenSource } from './source.js';
 import { chooseFormat, openTarget } from './target.js';
@@ -77,9 +85,11 @@ async function plan({ source, options }: Part, format: OutputFormat): Promise<Tr
 }
 
 async function stagesFor(
-  track: Track,
+  source: OpenSource,
+  index: number,
   plan: TrackPlan,
   options: Options,
+  warn: (message: string) => void,
 ): Promise<Pick<TrackTransformOptions, 'decoder' | 'renderer' | 'encoder'>> {
   if (plan.action !== 'transcoded') return {};
   const { bitrate, quality, dither, threads, codecs } = options;
@@ -92,8 +102,17 @@ async function stagesFor(
     codecs,
     sampleFormat: plan.sampleFormat,
   });
-  const [decoder] = await Promise.all([createDecoder(track, options), encoding.catch(() => undefined)]);
-  return { decoder, renderer: new AudioRenderer(options), encoder: await encoding };
+  const [decoder] = await Promise.all([
+    createDecoder(source.tracks[index], options),
+    encoding.catch(() => undefined),
+  ]);
+  const encoder = await encoding;
+  const level =
+    options.normalize !== undefined &&
+    (await (
+      await import('./normalize.js')
+    ).levelOfTrack(source, index, { ...options, fit: encoder.fit?.bind(encoder) }, warn));
+  return { decoder, renderer: new AudioRenderer({ ...options, ...level }), encoder };
 }
 
 function samplesIn(track: Track, { sampleRate = 0, channels = 0, ...range }: Options): number {
@@ -144,6 +163,12 @@ export async function assemble(
   );
 
   const video = kept.find(({ input }) => input.type === 'video');
+  for (const { plan, part, track } of video ? kept : [])
+    if (plan.action === 'transcoded') checkSync(firstEffect(optionsForTrack(part.options, track), RETIMING));
+  const planWarnings = items.flatMap(({ plan, part }) =>
+    'warning' in plan && plan.warning ? [about(part.source.name, plan.warning)] : [],
+  );
+  const warn = (message: string): void => void planWarnings.push(message);
   const [main] = parts;
   const targetOptions = {
     tags: carryTags(main.source.tags, { ...main.options, ...options }),
@@ -153,8 +178,10 @@ export async function assemble(
   const [opened, stages] = await Promise.all([
     openTarget(format, sink, targetOptions),
     Promise.all(
-      kept.map(({ input, plan, part }) =>
-        blaming(part.source.name, () => stagesFor(input, plan, part.options)),
+      kept.map(({ track, plan, range, part: { source, options } }) =>
+        blaming(source.name, () =>
+          stagesFor(source, track, plan, { ...optionsForTrack(options, track), ...range }, warn),
+        ),
       ),
     ),
   ]);
@@ -178,9 +205,6 @@ export async function assemble(
       new TrackTransform({ source, track, target, ...range, ...stages[index] }),
   );
   const { tracks, warnings } = await new Job(transforms, options, platform.threads).run();
-  const planWarnings = items.flatMap(({ plan, part }) =>
-    'warning' in plan && plan.warning ? [about(part.source.name, plan.warning)] : [],
-  );
   return {
     format: format.name,
     mimeType: video ? format.mimeType.replace(/^audio/, 'video') : format.mimeType,

@@ -1,22 +1,24 @@
 import type { Chapter, MovieMetadata, Tags } from '../pipeline/tags.js';
 import type { ConvertOptions } from './options.js';
 
-function cutChapters(chapters: readonly Chapter[], start: number, end: number): Chapter[] {
+function cutChapters(chapters: readonly Chapter[], start: number, end: number, speed: number): Chapter[] {
   return chapters
     .filter((chapter) => chapter.start < end && (chapter.end > start || chapter.start >= start))
     .map((chapter) => ({
       ...chapter,
-      start: Math.max(chapter.start, start) - start,
-      end: Math.min(chapter.end, end) - start,
+      start: (Math.max(chapter.start, start) - start) / speed,
+      end: (Math.min(chapter.end, end) - start) / speed,
     }));
 }
 
-/** The output's tags: the input's, with chapters following the cut, under the caller's own. */
-export function carryTags(
-  input: Tags,
-  { noTags, tags = {}, start = 0, end = Infinity }: ConvertOptions<unknown>,
-): Tags {
-  const kept = noTags ? {} : { ...input, chapters: cutChapters(input.chapters ?? [], start, end) };
+/** The output's tags: the input's, under the caller's own. Chapters follow a cut and a steady speed, and else go. */
+export function carryTags(input: Tags, options: ConvertOptions<unknown>): Tags {
+  const { noTags, tags = {}, start = 0, end = Infinity, speed = 1, skipSilence, trimSilence } = options;
+  const chapters =
+    typeof speed === 'number' && !skipSilence && !trimSilence
+      ? cutChapters(input.chapters ?? [], start, end, speed)
+      : [];
+  const kept = noTags ? {} : { ...input, chapters };
   const given = Object.entries(tags).filter(([, value]) => value !== undefined);
   const merged = Object.entries({ ...kept, ...Object.fromEntries(given) });
   return Object.fromEntries(merged.filter(([, value]) => value && (value as string).length !== 0));

@@ -1,10 +1,10 @@
 import { SyncframeError } from '../error.js';
 import { checkRange } from '../pipeline/range.js';
 import { TEXT_TAGS } from '../pipeline/tags.js';
-import { checkRendererOptions } from '../render/renderer-options.js';
+import { checkRendererOptions, EFFECTS } from '../render/renderer-options.js';
 import type { ConvertOptions } from './options.js';
 
-type Name = keyof ConvertOptions | 'packets';
+type Name = keyof ConvertOptions | 'packets' | 'loudness';
 type Rule = readonly [accepts: (value: unknown) => boolean, expected: string];
 
 export const SAMPLE_FORMATS = ['u8', 's16', 's24', 's32', 'f32', 'f64'];
@@ -24,13 +24,24 @@ const whole = (least: number): Rule => [
   `a whole number, ${least} or more`,
 ];
 
+const between = (least: number, most: number, unit: string): Rule => [
+  (value) => typeof value === 'number' && value >= least && value <= most,
+  `${unit} from ${least} to ${most}`,
+];
+
 /** The others are checked by the stage that they belong to. */
 const RULES: Partial<Record<Name, Rule>> = {
   bitrate: [
     (value) => parseBitrate(value) >= 1000 && parseBitrate(value) < Infinity,
     'bits per second, such as 128000 or 128k',
   ],
-  quality: [(value) => typeof value === 'number' && value >= 0 && value <= 10, 'a number from 0 to 10'],
+  quality: between(0, 10, 'a number'),
+  normalize: between(-70, -5, 'LUFS'),
+  truePeak: between(-20, 0, 'dBTP'),
+  tracks: [
+    (value) => typeof value === 'object' && value !== null,
+    'options by track, such as { 1: { gain: -6 } }',
+  ],
   sampleFormat: [(value) => SAMPLE_FORMATS.includes(value as string), `one of ${SAMPLE_FORMATS.join(', ')}`],
   signal: [(value) => typeof (value as AbortSignal)?.throwIfAborted === 'function', 'an AbortSignal'],
   onProgress: [(value) => typeof value === 'function', 'a function'],
@@ -47,22 +58,22 @@ const RULES: Partial<Record<Name, Rule>> = {
   outputFormats: list,
   codecs: list,
   ...Object.fromEntries(
-    ['copy', 'reencode', 'fragmented', 'dither', 'noTags', 'noVideo', 'noAudio', 'packets'].map((name) => [
-      name,
-      flag,
-    ]),
+    ['copy', 'reencode', 'fragmented', 'dither', 'noTags', 'noVideo', 'noAudio', 'packets', 'loudness'].map(
+      (name) => [name, flag],
+    ),
   ),
 };
 
 export const SOURCE_OPTIONS: readonly Name[] = ['signal', 'inputFormats', 'outputFormats', 'codecs'];
-const RENDERING_OPTIONS: readonly Name[] = [
-  ...SOURCE_OPTIONS,
-  'onProgress',
-  'granularity',
+const SOUND_OPTIONS: readonly Name[] = [
   'sampleRate',
   'channels',
   'matrix',
+  ...EFFECTS,
+  'normalize',
+  'truePeak',
 ];
+const RENDERING_OPTIONS: readonly Name[] = [...SOURCE_OPTIONS, 'onProgress', 'granularity', ...SOUND_OPTIONS];
 export const DECODE_OPTIONS: readonly Name[] = [...RENDERING_OPTIONS, 'start', 'end', 'track'];
 export const ENCODING_OPTIONS: readonly Name[] = ['bitrate', 'quality', 'sampleFormat', 'dither', 'threads'];
 export const OUTPUT_OPTIONS: readonly Name[] = [
@@ -82,6 +93,7 @@ export const CONVERT_OPTIONS: readonly Name[] = [
   'start',
   'end',
   'track',
+  'tracks',
   'noVideo',
   'noAudio',
 ];
@@ -143,6 +155,12 @@ export function checkOptions(given: object, known: readonly Name[]): void {
   checkRange(options);
   checkRendererOptions(options);
   if (options.tags) checkTags(options.tags);
+  for (const own of Object.values(options.tracks ?? {}))
+    checkOptions(own ?? {}, [...SOUND_OPTIONS, ...ENCODING_OPTIONS, 'codec', 'copy', 'reencode']);
+  if (options.normalize === undefined ? options.truePeak !== undefined : options.gain || options.limiter)
+    refuse(
+      'normalize sets the gain, under the ceiling truePeak. Without it, give gain and limiter: { ceiling }.',
+    );
   if (options.bitrate !== undefined && options.quality !== undefined)
     refuse('give bitrate or quality, not both.');
   const encodes = (['reencode', 'bitrate', 'quality'] as const).find(

@@ -4,7 +4,8 @@ import { blaming } from '../pipeline/failure.js';
 import { Job } from '../pipeline/job.js';
 import { unlessAborted } from '../pipeline/pacing.js';
 import { frameCount, type PcmBlock, type PcmFormat } from '../pipeline/pcm.js';
-import type { Encoder, MediaTarget } from '../pipeline/stages.js';
+import type { Encoder } from '../pipeline/stages.js';
+import { NOWHERE } from '../pipeline/target-gate.js';
 import { TrackTransform } from '../pipeline/track-transform.js';
 import type { AudioTrack } from '../pipeline/track.js';
 import { AudioRenderer } from '../render/audio-renderer.js';
@@ -72,8 +73,6 @@ class Collector implements Encoder {
   }
 }
 
-const nowhere: MediaTarget = { addTrack: () => 0, write() {}, finish() {} };
-
 export async function decodeOn(
   platform: Platform,
   input: unknown,
@@ -89,20 +88,31 @@ export async function decodeOn(
       const { start, end } = options;
       const encoder = new Collector();
       const decoder = await createDecoder(source.tracks[track], options);
+      const notes: string[] = [];
+      const level =
+        options.normalize !== undefined &&
+        (await (
+          await import('./normalize.js')
+        ).levelOfTrack(source, track, options, (note) => notes.push(note)));
       const transform = new TrackTransform({
         source,
         track,
         decoder,
-        renderer: new AudioRenderer(options),
+        renderer: new AudioRenderer({ ...options, ...level }),
         encoder,
-        target: nowhere,
+        target: NOWHERE,
         start,
         end,
       });
       const { warnings } = await new Job([transform], options).run();
       const channels = encoder.take();
       const { sampleRate } = encoder;
-      return { sampleRate, channels, duration: channels[0].length / sampleRate, warnings };
+      return {
+        sampleRate,
+        channels,
+        duration: channels[0].length / sampleRate,
+        warnings: [...notes, ...warnings],
+      };
     }),
   );
 }

@@ -38,6 +38,20 @@ export type {
 } from '../pipeline/track.js';
 export type { MediaTransformerOptions, TransformOptions } from '../pipeline/transformer.js';
 export { AudioRenderer, type AudioRendererOptions } from '../render/audio-renderer.js';
+export { AudioMixer } from '../render/audio-mixer.js';
+export type { Loudness } from '../render/effects/loudness-meter.js';
+export type { AudioMixerOptions, MixerBlock, MixerSource, VolumeChange } from '../render/mixer-options.js';
+export { AudioProcessingPipeline } from '../render/processing-pipeline.js';
+export type { ActiveProcessor, AudioProcessor } from '../render/processor.js';
+export * from '../render/processors.js';
+export type { EffectOptions } from '../render/renderer-options.js';
+export type { ClipOptions } from './clip.js';
+export type { ConcatInput, ConcatOptions } from './concat.js';
+export type { MixInput, MixOptions } from './mix.js';
+export { PcmInput } from './pcm-input.js';
+export type { AudioBufferLike, PlanarPcm, RawPcm } from './pcm-kinds.js';
+export type { Waveform, WaveformOptions } from './waveform.js';
+export type { WaveformSvgOptions } from './waveform-svg.js';
 export { createDecoder, createEncoder } from './codecs.js';
 export type { ConvertResult, DroppedTrack } from './assemble.js';
 export type { DecodeResult } from './decode.js';
@@ -45,10 +59,12 @@ export type {
   ConvertOptions,
   DecodeOptions,
   EncodingOptions,
+  LoudnessOptions,
   OutputOptions,
   Plugins,
   ProbeOptions,
   SourceOptions,
+  TrackOptions,
 } from './options.js';
 export type { ProbedPacket, ProbedTrack, ProbeResult } from './probe.js';
 export type { CreateTargetOptions } from './target.js';

@@ -20,9 +20,20 @@ export interface SourceOptions extends Plugins {
 export interface ProbeOptions extends SourceOptions {
   /** Lists every packet of every track. */
   readonly packets?: boolean;
+  /** Decodes every audio track, to measure its loudness. */
+  readonly loudness?: boolean;
 }
 
-export interface DecodeOptions extends SourceOptions, JobOptions, TimeRange, AudioRendererOptions {
+/** Sets the loudness, in place of `gain` and `limiter`. The input is read twice or more, so a stream is kept in memory. */
+export interface LoudnessOptions {
+  /** The integrated loudness to reach, in LUFS from -70 to -5. */
+  readonly normalize?: number;
+  /** The ceiling for true peaks, in dBTP from -20 to 0. -1 by default. */
+  readonly truePeak?: number;
+}
+
+export interface DecodeOptions
+  extends SourceOptions, JobOptions, TimeRange, AudioRendererOptions, LoudnessOptions {
   /** The track to take, as an index into `probe`'s `tracks`. By default, the file's default audio track. */
   readonly track?: number;
 }
@@ -43,7 +54,7 @@ export interface EncodingOptions {
 
 /** What every job that writes a file takes. */
 export interface OutputOptions<Destination = Output>
-  extends SourceOptions, JobOptions, AudioRendererOptions, EncodingOptions {
+  extends SourceOptions, JobOptions, AudioRendererOptions, LoudnessOptions, EncodingOptions {
   /** Where to write. Without it, the result has a `blob`. */
   readonly output?: Destination;
   /** The container, such as `m4a`. By default, the extension of `output`. */
@@ -62,9 +73,19 @@ export interface OutputOptions<Destination = Output>
   readonly noTags?: boolean;
 }
 
+/** What one audio track may have of its own. */
+export interface TrackOptions
+  extends
+    AudioRendererOptions,
+    LoudnessOptions,
+    EncodingOptions,
+    Pick<OutputOptions, 'codec' | 'copy' | 'reencode'> {}
+
 export interface ConvertOptions<Destination = Output> extends OutputOptions<Destination>, TimeRange {
   /** Of its type, takes only this track, as an index into `probe`'s `tracks`. */
   readonly track?: number;
+  /** Options for single audio tracks, by their index, over those for all. */
+  readonly tracks?: Readonly<Record<number, TrackOptions | undefined>>;
   readonly noVideo?: boolean;
   readonly noAudio?: boolean;
 }

@@ -4,6 +4,7 @@ import { SyncframeError } from '../error.js';
 import type { OutputFormat, SampleFormat } from '../pipeline/plugins.js';
 import { isCut } from '../pipeline/range.js';
 import type { AudioTrack, Track } from '../pipeline/track.js';
+import { firstEffect } from '../render/renderer-options.js';
 import { allCodecs, findCodec } from './codecs.js';
 import type { ConvertOptions } from './options.js';
 
@@ -20,6 +21,14 @@ export type TrackPlan =
   | { readonly action: 'dropped'; readonly reason: string; readonly warning?: string };
 
 const CODEC_ALIASES: Record<string, string> = { amr: 'amr-nb', 'aac-lc': 'aac', pcm: 'pcm-s16le' };
+
+const RIVALS = [
+  ['bitrate', 'quality'],
+  ['gain', 'normalize'],
+  ['limiter', 'normalize'],
+  ['channels', 'matrix'],
+  ['copy', 'reencode'],
+];
 
 const pcmCodecOf = (sampleFormat: SampleFormat): string =>
   `pcm-${sampleFormat}${sampleFormat === 'u8' ? '' : 'le'}`;
@@ -41,6 +50,22 @@ export function chooseAudioTrack(tracks: readonly Track[], index?: number): numb
     first,
     tracks.findIndex((track) => track.type === 'audio' && track.default),
   );
+}
+
+/** A track's own options, over those for all. One of them displaces any that it cannot go with. */
+export function optionsForTrack(options: Options, index: number): Options {
+  const own = Object.entries(options.tracks?.[index] ?? {}).filter(([, value]) => value !== undefined);
+  const displaced = own.flatMap(([name]) => RIVALS.filter((names) => names.includes(name)).flat());
+  return { ...options, ...Object.fromEntries([...displaced.map((name) => [name, undefined]), ...own]) };
+}
+
+/** Pictures are copied, so sound that an option moves in time would leave them. */
+export function checkSync(retiming: string | undefined): void {
+  if (retiming)
+    throw new SyncframeError(
+      'invalid-option',
+      `the option ${retiming} would put the sound out of step with the video, which is only copied. --no-video leaves that out.`,
+    );
 }
 
 function wantedCodec(track: AudioTrack, format: OutputFormat, options: Options): string {
@@ -81,6 +106,8 @@ function needForSamples(track: AudioTrack, codec: string, options: Options): str
   if (sampleRate !== track.sampleRate) return `its rate is ${track.sampleRate} Hz, not ${sampleRate}`;
   if (channels !== track.channels) return `it has ${track.channels} channels, not ${channels}`;
   if (options.matrix) return 'a matrix mixes its channels';
+  const effect = options.normalize === undefined ? firstEffect(options) : 'normalize';
+  if (effect) return `the option ${effect} changes its samples`;
   if ((options.codec !== undefined || sampleFormat) && codec !== track.codec)
     return `it is ${track.codec}, not ${codec}`;
   if (sampleFormat && !pcmLayout(codec) && sampleFormat !== `s${track.bitDepth}`)
@@ -150,6 +177,7 @@ export function planTracks(
   format: OutputFormat,
   options: Options,
 ): TrackPlan[] {
+  for (const index of Object.keys(options.tracks ?? {})) chooseAudioTrack(tracks, Number(index));
   const named = tracks[options.track ?? -1];
   const namesOther = format.multitrack && named && named.type !== 'audio';
   const hasChoice =
@@ -160,10 +188,11 @@ export function planTracks(
       return dropped(`track ${options.track} was chosen`);
     if (track.type !== 'audio') return planOther(track, index, format, options);
     if (options.noAudio) return dropped('audio was left out');
-    if (index === chosen) return planAudio(track, sourceFormat, format, options);
+    const own = optionsForTrack(options, index);
+    if (index === chosen) return planAudio(track, sourceFormat, format, own);
     if (!format.multitrack) return dropped(`${format.name} holds one track`);
     if (format.holds(track) || findCodec(track.codec, 'createDecoder', options))
-      return planAudio(track, sourceFormat, format, options);
+      return planAudio(track, sourceFormat, format, own);
     const reason = `${track.codec} can be neither copied nor decoded`;
     return dropped(reason, `track ${index} was dropped: ${reason}.`);
   });

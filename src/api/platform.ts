@@ -5,7 +5,10 @@ import { memorySource } from '../io/memory.js';
 import { blobSource } from '../io/blob.js';
 import { asBytes, iterableSource, readableSource, writableSink } from '../io/streams.js';
 import { blaming } from '../pipeline/failure.js';
+import type { InputFormat } from '../pipeline/plugins.js';
 import type { ThreadHost } from '../pipeline/threads.js';
+import type { PcmInput } from './pcm-input.js';
+import type { AudioBufferLike, PlanarPcm, RawPcm } from './pcm-kinds.js';
 
 /** What can be read on every platform. Only a `URL` object is ever fetched. */
 export type Input =
@@ -15,7 +18,14 @@ export type Input =
   | ReadableStream<Uint8Array>
   | AsyncIterable<Uint8Array>
   | URL
-  | ByteSource;
+  | ByteSource
+  | AudioBufferLike
+  | PlanarPcm
+  | RawPcm
+  | PcmInput;
+
+/** An input's bytes, with its format if they do not state one. */
+export type InputBytes = ByteSource & { readonly format?: InputFormat };
 
 /** A `FileSystemFileHandle`, such as `showSaveFilePicker` gives. */
 export interface WritableFileHandle {
@@ -34,6 +44,8 @@ export interface Platform {
   openOutput?(output: unknown, inPlace?: boolean): Promise<ByteSink | undefined>;
   /** The file name of an output, for its extension. */
   nameOf?(output: unknown): string | undefined;
+  /** The path of the file `name`, taken from the folder of the file at `path`, if there is one. */
+  findBeside?(path: string, name: string): string | undefined;
   /** Told how many samples a job will decode or encode, if that is known, before its codecs are loaded. */
   expectWork?(samples: number): void;
 }
@@ -77,7 +89,7 @@ async function commonSource(input: unknown, signal?: AbortSignal): Promise<ByteS
   const found = typeof input === 'string' ? 'a string, and only Node has paths' : kindOf(input);
   throw new SyncframeError(
     'invalid-option',
-    `the input is ${found}; expected bytes, a Blob, a stream, a URL or a ByteSource.`,
+    `the input is ${found}; expected bytes, a Blob, a stream, a URL, a ByteSource or PCM.`,
   );
 }
 
@@ -85,8 +97,12 @@ export async function openBytes(
   platform: Platform,
   input: unknown,
   signal?: AbortSignal,
-): Promise<ByteSource> {
+): Promise<InputBytes> {
   refuseUrlText(input);
+  if (typeof input === 'object' && input && 'sampleRate' in input && !hasMethod(input, 'read'))
+    return (await import('./pcm-bytes.js')).openPcm(input as RawPcm, (data) =>
+      openBytes(platform, data, signal),
+    );
   return guardSource((await platform.openInput?.(input)) ?? (await commonSource(input, signal)));
 }
 

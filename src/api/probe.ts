@@ -5,6 +5,7 @@ import { endOf, payloadSize, shownAt, sliceBatch, type SourceBatch } from '../pi
 import { formatOf, type PcmFormat } from '../pipeline/pcm.js';
 import type { MovieMetadata, Tags } from '../pipeline/tags.js';
 import type { AudioTrack, AuxiliaryKind, Track } from '../pipeline/track.js';
+import type { Loudness } from '../render/effects/loudness-meter.js';
 import { checkOptions, SOURCE_OPTIONS } from './check-options.js';
 import { createDecoder, findCodec } from './codecs.js';
 import type { ProbeOptions } from './options.js';
@@ -42,6 +43,7 @@ export interface ProbedTrack {
   /** ISO 639-2. */
   readonly language?: string;
   readonly packets?: readonly ProbedPacket[];
+  readonly loudness?: Loudness;
 }
 
 export interface ProbeResult {
@@ -53,6 +55,8 @@ export interface ProbeResult {
   readonly tags: Tags;
   /** For an MP4 with video: its dates, capture rate, keyed entries and XMP. */
   readonly metadata?: MovieMetadata;
+  /** That of the default audio track, if it was asked for. */
+  readonly loudness?: Loudness;
   readonly warnings: readonly string[];
 }
 
@@ -158,7 +162,7 @@ async function examine(source: OpenSource, options: ProbeOptions): Promise<Probe
   const surveys = await surveyTracks(source, options);
   const tracks = source.tracks.map((track, index) => describe(track, surveys[index], options.packets));
   const { format, tags, metadata, warnings } = source;
-  return {
+  const result = {
     format,
     duration: Math.max(0, ...tracks.map(({ duration }) => duration)),
     tracks,
@@ -166,6 +170,7 @@ async function examine(source: OpenSource, options: ProbeOptions): Promise<Probe
     ...(metadata && { metadata }),
     warnings: [...new Set(warnings)],
   };
+  return options.loudness ? (await import('./normalize.js')).withLoudness(result, source, options) : result;
 }
 
 export async function probeOn(
@@ -173,7 +178,7 @@ export async function probeOn(
   input: unknown,
   options: ProbeOptions,
 ): Promise<ProbeResult> {
-  checkOptions(options, [...SOURCE_OPTIONS, 'packets']);
+  checkOptions(options, [...SOURCE_OPTIONS, 'packets', 'loudness']);
   return withSource(platform, input, options, (source) =>
     unlessAborted(
       blaming(source.name, () => examine(source, options)),

@@ -1,5 +1,5 @@
 import { id3v2Size } from '../formats/tags/id3v2-size.js';
-import type { ByteInput, ByteSource } from '../io/bytes.js';
+import type { ByteInput } from '../io/bytes.js';
 import { InputBuffer } from '../io/input-buffer.js';
 import { LIMITS } from '../limits.js';
 import { SyncframeError } from '../error.js';
@@ -11,8 +11,8 @@ import type { MediaSource } from '../pipeline/stages.js';
 import type { Track } from '../pipeline/track.js';
 import { DOLBY_FORMATS, FRAME_FORMATS, SIGNED_FORMATS } from './builtins.js';
 import { findCodec } from './codecs.js';
-import type { Plugins, SourceOptions } from './options.js';
-import { openBytes, type Platform } from './platform.js';
+import type { ConvertOptions, Plugins, ProbeOptions, SourceOptions } from './options.js';
+import { type InputBytes, openBytes, type Platform } from './platform.js';
 
 const HEAD_BYTES = 1 << 15;
 /** How far frames are searched for. */
@@ -25,6 +25,8 @@ export interface OpenSource extends MediaSource {
   close(): Promise<void>;
   /** @internal Whether reading it twice is cheap. */
   readonly local: boolean;
+  /** @internal Opens the same input again, to be read before this one is. */
+  reopen?(): Promise<OpenSource>;
 }
 
 /** Looks for bare frames: at the start, else after junk, unless the file is known to be something else that holds them. */
@@ -72,7 +74,7 @@ function withPreroll(track: Track, plugins: Plugins): Track {
   return { ...track, preroll: findCodec(track.codec, 'preroll', plugins)?.preroll!(track) ?? 0 };
 }
 
-async function openContainer(bytes: ByteSource, options: SourceOptions): Promise<OpenSource> {
+async function openContainer(bytes: InputBytes, options: SourceOptions): Promise<OpenSource> {
   const { signal, inputFormats = [] } = options;
   const { name } = bytes;
   const warnings: string[] = [];
@@ -81,7 +83,8 @@ async function openContainer(bytes: ByteSource, options: SourceOptions): Promise
     warn: (message) => warnings.includes(about(name, message)) || warnings.push(about(name, message)),
   };
   const input = new InputBuffer(bytes, signal);
-  const source = await (await detect(input, [...inputFormats, ...SIGNED_FORMATS])).open(input, context);
+  const format = bytes.format ?? (await detect(input, [...inputFormats, ...SIGNED_FORMATS]));
+  const source = await format.open(input, context);
   if (source.tracks.length > LIMITS.tracks) {
     throw new SyncframeError(
       'limit',
@@ -120,9 +123,15 @@ export async function openSourceOn(
   input: unknown,
   options: SourceOptions,
 ): Promise<OpenSource> {
+  options.signal?.throwIfAborted();
+  return openSourceFrom(openBytes(platform, input, options.signal), options);
+}
+
+export async function openSourceFrom(
+  opening: Promise<InputBytes>,
+  options: SourceOptions,
+): Promise<OpenSource> {
   const { signal } = options;
-  signal?.throwIfAborted();
-  const opening = openBytes(platform, input, signal);
   try {
     const bytes = await unlessAborted(opening, signal);
     return await unlessAborted(
@@ -136,6 +145,9 @@ export async function openSourceOn(
   }
 }
 
+const needsMeasuring = ({ normalize, loudness, tracks = {} }: ConvertOptions & ProbeOptions): boolean =>
+  loudness || normalize !== undefined || Object.values(tracks).some((own) => own?.normalize !== undefined);
+
 /** Opens `input` for the length of `work`, which fails at once if the signal aborts. */
 export async function withSource<T>(
   platform: Platform,
@@ -143,6 +155,11 @@ export async function withSource<T>(
   options: SourceOptions,
   work: (source: OpenSource) => Promise<T>,
 ): Promise<T> {
+  if (needsMeasuring(options)) {
+    const reusable = new (await import('./reusable-input.js')).ReusableInput(platform, input, options);
+    const reopen = (): Promise<OpenSource> => reusable.open();
+    return reusable.use((source) => work(Object.assign(source, { reopen }))).finally(() => reusable.close());
+  }
   const source = await openSourceOn(platform, input, options);
   try {
     return await work(source);

@@ -2,11 +2,15 @@ import type { MediaSource, MediaTarget } from '../pipeline/stages.js';
 import { checkOptions, SOURCE_OPTIONS } from './check-options.js';
 import type { ConvertResult } from './assemble.js';
 import { convertOn } from './convert.js';
+import type { ConcatInput, ConcatOptions } from './concat.js';
+import type { MixInput, MixOptions } from './mix.js';
+import type { Waveform, WaveformOptions } from './waveform.js';
 import type { MuxInput, MuxOptions } from './mux.js';
 import type { RepairOptions } from './repair.js';
 import { decodeOn, type DecodeResult } from './decode.js';
 import type { ConvertOptions, DecodeOptions, ProbeOptions, SourceOptions } from './options.js';
-import type { Platform } from './platform.js';
+import type { PcmInput } from './pcm-input.js';
+import { hasMethod, type Platform } from './platform.js';
 import { probeOn, type ProbeResult } from './probe.js';
 import { openSourceOn } from './source.js';
 import { createTargetOn, type CreateTargetOptions } from './target.js';
@@ -26,6 +30,12 @@ export interface Surface<In, Out> {
   convert: Writing<In, ConvertOptions<Out>>;
   /** Copies the tracks of several inputs into one file. Sound that it cannot hold is encoded. */
   mux: Writing<readonly (In | MuxInput<In>)[], MuxOptions<Out>>;
+  /** Lays inputs over one another, each with its own start, trim and effects. A video is carried through. */
+  mix: Writing<readonly (In | MixInput<In>)[], MixOptions<Out>>;
+  /** Joins inputs and playlists without a gap, copying their packets where that is exact. */
+  concat: Writing<readonly (In | ConcatInput<In>)[], ConcatOptions<Out>>;
+  /** The peaks of `input` over time, and on request a picture of them. */
+  waveform(input: In, options?: WaveformOptions): Promise<Waveform>;
   /** Rebuilds an AMR or AAC recording that has no `moov`. */
   repair: Writing<In, RepairOptions<In, Out>>;
   /** Decodes `input` to float samples, at any rate and channel count. */
@@ -38,20 +48,39 @@ export interface Surface<In, Out> {
   createTarget(output: Out, options?: CreateTargetOptions): Promise<MediaTarget>;
 }
 
+/** However a job ends, even before it has opened them, whatever pushes to its live inputs must learn of it. */
+function stopLiveInputs(inputs: unknown): void {
+  for (const item of [inputs].flat() as ({ input?: unknown } | undefined)[]) {
+    const input = item?.input ?? item;
+    if (hasMethod(input, 'pull') && hasMethod(input, 'stop')) (input as PcmInput).stop();
+  }
+}
+
+const reading =
+  <Inputs, Options, Result>(job: (inputs: Inputs, options: Options) => Promise<Result>) =>
+  (inputs: Inputs, options: Options = {} as Options): Promise<Result> =>
+    job(inputs, options).finally(() => stopLiveInputs(inputs));
+
 const writing = <Inputs, Options extends { output?: unknown }>(
   job: (inputs: Inputs, options: Options) => Promise<ConvertResult>,
-): Writing<Inputs, Options> =>
-  ((inputs: Inputs, options: Options = {} as Options) => job(inputs, options)) as Writing<Inputs, Options>;
+): Writing<Inputs, Options> => reading(job) as Writing<Inputs, Options>;
 
 export function createSurface<In, Out>(platform: Platform): Surface<In, Out> {
   return {
     convert: writing((input, options) => convertOn(platform, input, options)),
     mux: writing(async (inputs, options) => (await import('./mux.js')).muxOn(platform, inputs, options)),
+    mix: writing(async (inputs, options) => (await import('./mix.js')).mixOn(platform, inputs, options)),
+    concat: writing(async (inputs, options) =>
+      (await import('./concat.js')).concatOn(platform, inputs, options),
+    ),
+    waveform: reading(async (input, options: WaveformOptions) =>
+      (await import('./waveform.js')).waveformOn(platform, input, options),
+    ),
     repair: writing(async (input, options) =>
       (await import('./repair.js')).repairOn(platform, input, options),
     ),
-    decode: (input, options = {}) => decodeOn(platform, input, options),
-    probe: (input, options = {}) => probeOn(platform, input, options),
+    decode: reading((input, options: DecodeOptions) => decodeOn(platform, input, options)),
+    probe: reading((input, options: ProbeOptions) => probeOn(platform, input, options)),
     async openSource(input, options = {}) {
       checkOptions(options, SOURCE_OPTIONS);
       return openSourceOn(platform, input, options);

@@ -12,6 +12,9 @@ export const PCM_CODECS: readonly string[] = [
   ...['s16', 's24', 's32', 'f32', 'f64'].flatMap((format) => [`${format}le`, `${format}be`]),
 ].map((name) => `pcm-${name}`);
 
+/** Floats with each channel in turn in a packet, as sound that was given or made in memory travels. */
+export const PLANAR_PCM = 'pcm-planar';
+
 /** The layout that a name such as `pcm-s24le` stands for; `undefined` for any other codec. */
 export function pcmLayout(codec: string): PcmLayout | undefined {
   if (!PCM_CODECS.includes(codec)) return undefined;

@@ -65,6 +65,14 @@ export function parseNumber(name: string, given: string | undefined): number | u
   return Number(given.replace(/k/i, 'e3'));
 }
 
+/** A number with any sign, and with its unit if the user likes. */
+export function parseDecimal(name: string, given: string | undefined): number | undefined {
+  if (given === undefined) return undefined;
+  const digits = /^([+-]?(?:\d+\.?\d*|\.\d+|inf))\s*(db|dbtp|lufs|x)?$/i.exec(given)?.[1];
+  if (!digits) throw new UsageError(`--${name} is "${given}"; expected a number, such as 1.5 or -6.`);
+  return Number(digits.replace(/inf/i, 'Infinity'));
+}
+
 /** What the library should read for an IN argument. */
 export function inputFor(argument: string): unknown {
   if (argument === '-') {

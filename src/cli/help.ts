@@ -11,6 +11,15 @@ const OUTPUT_OPTIONS = `Output options:
   --rate HZ              the sample rate
   --channels N           the channel count
   --sample-format F      u8, s16, s24, s32, f32 or f64, for WAV and FLAC
+  --gain=DB              louder, or with a minus quieter
+  --normalize=LUFS       reach this loudness, such as -16, under --true-peak=DB (-1)
+  --limiter              turn peaks down smoothly, rather than clip them
+  --fade-in T, --fade-out T
+  --speed X              0.25 to 4, at the same pitch
+  --pitch SEMITONES      -24 to 24, at the same speed
+  --skip-silence         shorten pauses to 0.2 s
+  --trim-silence         remove silence from both ends
+  --silence-threshold=DB what counts as silence (-45)
   --dither               add dither when samples are rounded
   --fragmented           write MP4 in fragments
   --tag KEY=VALUE        set a tag; cover=FILE sets the picture, KEY= removes one
@@ -29,6 +38,7 @@ const CONVERT = `syncframe convert IN OUT [options] [output options]
   --start T, --end T     the part to keep; T is 90, 1.5 or 1:30.25
   --track N              of its type, take only this track, as probe numbers them
   --no-video, --no-audio leave those tracks out
+  --raw s16,16000,1      IN is raw PCM, with this sample format, rate and channel count
 
   Examples:
     syncframe convert note.amr note.m4a
@@ -37,6 +47,49 @@ const CONVERT = `syncframe convert IN OUT [options] [output options]
     syncframe convert talk.m4a talk.wav --rate 16000 --channels 1
     syncframe convert talk.m4a cut.m4a --start 1.23 --end 0:07.5
     cat note.amr | syncframe convert - - --format wav > note.wav`;
+
+const LISTS = `--start T,T,…  --end T,T,…  --track N,N,…   what to take of each input
+  --gain, --normalize, --fade-in, --fade-out, --speed and --pitch are for the output,
+  or with commas for each input. An empty value leaves an input as it is.`;
+
+const MIX = `syncframe mix IN... OUT [options] [output options]
+
+  Lays the inputs over one another. The first video is copied, if OUT holds video.
+
+  --at T,T,…             when each input starts
+  --loop=no,yes,…        repeat an input until the mix ends, or a number of times
+  --duck=no,-12,…        turn an input down by this many dB while the others are heard
+  --duck-threshold=DB    what counts as heard (-40)
+  --length-of N          end with input N, counted from 0, not with the last to end
+  --duration T           end at this time
+  --no-video             leave video out
+  ${LISTS}
+
+  Examples:
+    syncframe mix voice.wav music.mp3 show.m4a --at 2,0 --gain=0,-12
+    syncframe mix clip.mp4 music.mp3 out.mp4 --loop=,yes --duck=,yes --fade-out ,2`;
+
+const CONCAT = `syncframe concat IN... OUT [options] [output options]
+
+  Joins the inputs without a gap, by copying where that is exact. IN may be an .m3u playlist.
+
+  --crossfade T          overlap each input with the next
+  ${LISTS}
+
+  Example:
+    syncframe concat intro.wav talk.m4a outro.mp3 show.m4a --crossfade 0.5`;
+
+const WAVEFORM = `syncframe waveform IN OUT [options]
+
+  Writes IN's peaks as .json, or draws them as .svg.
+
+  --points N             how many peaks (1000)
+  --width N, --height N  the picture's size (1200 by 240)
+  --color CSS            its colour
+  --start T, --end T, --track N, --format svg|json, --force, --quiet
+
+  Example:
+    syncframe waveform talk.m4a talk.svg`;
 
 const MUX = `syncframe mux IN... OUT [options] [output options]
 
@@ -65,6 +118,7 @@ const PROBE = `syncframe probe FILE [options]
 
   --json                 print it as JSON
   --packets              list each packet's time and size
+  --loudness             measure loudness, its range and the true peak (EBU R128)
   --quiet                no warnings
 
   Example:
@@ -75,6 +129,9 @@ const EXITS = 'Exit codes: 0 done, 1 failed, 2 usage, 130 interrupted. OUT appea
 const SECTIONS = new Map([
   ['convert', [CONVERT, OUTPUT_OPTIONS]],
   ['probe', [PROBE]],
+  ['mix', [MIX, OUTPUT_OPTIONS]],
+  ['concat', [CONCAT, OUTPUT_OPTIONS]],
+  ['waveform', [WAVEFORM]],
   ['mux', [MUX, OUTPUT_OPTIONS]],
   ['repair', [REPAIR, OUTPUT_OPTIONS]],
 ]);

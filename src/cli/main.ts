@@ -7,6 +7,9 @@ declare const SYNCFRAME_VERSION: string;
 const COMMANDS = {
   convert: () => import('./convert.js'),
   probe: () => import('./probe.js'),
+  mix: () => import('./mix.js'),
+  concat: () => import('./concat.js'),
+  waveform: () => import('./waveform.js'),
   mux: () => import('./mux.js'),
   repair: () => import('./repair.js'),
 };

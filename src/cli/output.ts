@@ -8,7 +8,7 @@ import { onFile } from '../node/file-errors.js';
 import { nodePlatform } from '../node/platform.js';
 import { streamSink } from '../node/stream-sink.js';
 import type { SampleFormat } from '../pipeline/plugins.js';
-import { flag, parseNumber, text, UsageError, type Values } from './arguments.js';
+import { flag, parseDecimal, parseNumber, parseTime, text, UsageError, type Values } from './arguments.js';
 import { ProgressBar } from './progress.js';
 import { parseTags } from './tags.js';
 import {
@@ -30,6 +30,17 @@ export const OUTPUT_FLAGS = {
   rate: text,
   channels: text,
   'sample-format': text,
+  gain: text,
+  normalize: text,
+  'true-peak': text,
+  'fade-in': text,
+  'fade-out': text,
+  speed: text,
+  pitch: text,
+  'skip-silence': flag,
+  'trim-silence': flag,
+  'silence-threshold': text,
+  limiter: flag,
   threads: text,
   tag: { type: 'string', multiple: true },
   copy: flag,
@@ -84,6 +95,7 @@ export async function runWriting(
   job: (platform: Platform, options: OutputOptions<unknown>) => Promise<ConvertResult>,
 ): Promise<void> {
   const bar = !values.quiet && isTerminal(2) ? new ProgressBar() : undefined;
+  const silence = { threshold: parseDecimal('silence-threshold', values['silence-threshold']) };
   const options: OutputOptions<unknown> = {
     format: values.format,
     codec: values.codec,
@@ -92,6 +104,16 @@ export async function runWriting(
     sampleRate: parseNumber('rate', values.rate),
     channels: parseNumber('channels', values.channels),
     sampleFormat: values['sample-format'] as SampleFormat,
+    gain: parseDecimal('gain', values.gain),
+    normalize: parseDecimal('normalize', values.normalize),
+    truePeak: parseDecimal('true-peak', values['true-peak']),
+    fadeIn: parseTime('fade-in', values['fade-in']),
+    fadeOut: parseTime('fade-out', values['fade-out']),
+    speed: parseDecimal('speed', values.speed),
+    pitch: parseDecimal('pitch', values.pitch),
+    skipSilence: values['skip-silence'] && silence,
+    trimSilence: values['trim-silence'] && silence,
+    limiter: values.limiter,
     threads: parseNumber('threads', values.threads),
     tags: parseTags(values.tag ?? []),
     copy: values.copy,

@@ -6,8 +6,14 @@ import { formatSize, formatTime, printable, printOutput, printWarnings, toJson }
 const FLAGS = {
   json: { type: 'boolean' },
   packets: { type: 'boolean' },
+  loudness: { type: 'boolean' },
   quiet: { type: 'boolean' },
 } as const;
+
+function describeLoudness({ integrated, range, truePeak }: NonNullable<ProbedTrack['loudness']>): string {
+  const level = (value: number): string => (value === -Infinity ? '-inf' : value.toFixed(1));
+  return `  loudness ${level(integrated)} LUFS, range ${level(range)} LU, true peak ${level(truePeak)} dBTP`;
+}
 
 function describeTrack(track: ProbedTrack, index: number): string[] {
   const facts = [
@@ -27,7 +33,11 @@ function describeTrack(track: ProbedTrack, index: number): string[] {
   const packets = (track.packets ?? []).map(
     ({ time, size, key }) => `  ${time.toFixed(6)} s  ${size} bytes${key ? '  key' : ''}`,
   );
-  return [`track ${index}: ${track.type}, ${facts.filter(Boolean).join(', ')}`, ...packets];
+  return [
+    `track ${index}: ${track.type}, ${facts.filter(Boolean).join(', ')}`,
+    ...(track.loudness ? [describeLoudness(track.loudness)] : []),
+    ...packets,
+  ];
 }
 
 function describe({ format, duration, tracks, tags }: ProbeResult): string[] {
@@ -43,7 +53,11 @@ function describe({ format, duration, tracks, tags }: ProbeResult): string[] {
 
 export async function run(args: string[], signal: AbortSignal): Promise<void> {
   const { values, files } = parseArguments(args, FLAGS, ['FILE']);
-  const result = await probeOn(nodePlatform, inputFor(files[0]), { packets: values.packets, signal });
+  const result = await probeOn(nodePlatform, inputFor(files[0]), {
+    packets: values.packets,
+    loudness: values.loudness,
+    signal,
+  });
   if (!values.quiet) printWarnings(result.warnings);
   printOutput(values.json ? toJson(result) : describe(result).map(printable).join('\n'));
 }

@@ -171,7 +171,7 @@ export class BlockSource implements MediaSource {
   }
 
   #length(): number {
-    const { start, frames = 0, blockFrames } = this.layout;
+    const { start, frames = Infinity, blockFrames } = this.layout;
     const held = this.#framesIn(this.#end - start);
     // A stated length is believed only if it ends in the last block.
     return frames <= held && frames > held - blockFrames ? frames : held;

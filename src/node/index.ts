@@ -12,9 +12,8 @@ export type Input = CommonInput | string | FileHandle | NodeJS.ReadableStream;
 /** What can be written. A path is replaced whole, once the output is complete. */
 export type Output = CommonOutput | string | URL | FileHandle | NodeJS.WritableStream;
 
-export const { convert, decode, probe, mux, repair, openSource, createTarget } = createSurface<Input, Output>(
-  nodePlatform,
-);
+export const { convert, decode, probe, mix, concat, waveform, mux, repair, openSource, createTarget } =
+  createSurface<Input, Output>(nodePlatform);
 
 /** Runs sets of `TrackTransform`s as jobs, in the order given. Long encodes use worker threads. */
 export class MediaTransformer extends CommonTransformer {

@@ -29,6 +29,11 @@ export const nodePlatform: Platform = {
     if (isFileHandle(output)) return { ...descriptorSink(output.fd), ...(inPlace && { abort: undefined }) };
     return isWritable(output) ? streamSink(output) : undefined;
   },
+  findBeside(path, name) {
+    const { dirname, isAbsolute, join } = builtin('path');
+    const found = isAbsolute(name) ? name : join(dirname(path), name);
+    return builtin('fs').existsSync(found) ? found : undefined;
+  },
   nameOf: (output) =>
     pathOf(output) ?? (isWritable(output) && 'path' in output ? pathOf(output.path) : undefined),
 };

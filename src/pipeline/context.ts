@@ -6,6 +6,8 @@ export interface JobContext {
   readonly signal?: AbortSignal;
   /** Reports something that the job survived. Say it once, with a count, rather than once a packet. */
   warn(message: string): void;
+  /** @internal The larger job that this is part of, whose WebAssembly instances it uses. */
+  readonly owner?: object;
   /** @internal */
   readonly threads?: ThreadHost;
 }

@@ -6,6 +6,15 @@ const named = new WeakSet<object>();
 export const about = (name: string | undefined, message: string): string =>
   name ? `${name}: ${message}` : message[0].toUpperCase() + message.slice(1);
 
+const isTrap = (failure: unknown): failure is Error =>
+  failure instanceof WebAssembly.RuntimeError || failure instanceof RangeError;
+
+/** Marks what the caller's own code threw, so that it is not taken for damage in a file. */
+export function callersOwn(failure: unknown): unknown {
+  if (isTrap(failure)) named.add(failure);
+  return failure;
+}
+
 /**
  * What to throw for a failure while working on the file `name`: our errors gain the name once, a trap
  * becomes `malformed`, and anything else is the caller's own and passes through.
@@ -15,7 +24,7 @@ export function blame(name: string | undefined, failure: unknown): unknown {
   if (failure instanceof SyncframeError && !named.has(failure)) {
     const options = failure.cause === undefined ? undefined : { cause: failure.cause };
     error = new SyncframeError(failure.code, about(name, failure.message), options);
-  } else if (failure instanceof WebAssembly.RuntimeError || failure instanceof RangeError) {
+  } else if (isTrap(failure) && !named.has(failure)) {
     const message = `its data is damaged beyond reading (${failure.message}).`;
     error = new SyncframeError('malformed', about(name, message), { cause: failure });
   } else {

@@ -40,6 +40,7 @@ export class Job {
     transforms: readonly TrackTransform[],
     private readonly options: JobOptions,
     threads?: ThreadHost,
+    owner?: object,
   ) {
     const { signal } = options;
     this.#pause = createPacer(signal);
@@ -50,6 +51,7 @@ export class Job {
     const contexts = this.#sources.map(({ name }): JobContext => ({
       signal,
       threads,
+      owner,
       warn: (message) => this.#warnings.push(about(name, message)),
     }));
     this.#lanes = transforms.map((transform) => {

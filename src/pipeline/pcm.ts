@@ -31,6 +31,27 @@ export const sliceBlock = (block: PcmBlock, from: number, to: number): PcmBlock 
   channels: block.channels.map((samples) => samples.subarray(from, to)),
 });
 
+export const hasFormat = (block: PcmBlock, { sampleRate, channels }: PcmFormat): boolean =>
+  block.sampleRate === sampleRate && block.channels.length === channels;
+
+/** Whether a caller's value has arrays of one length, each of one of `kinds`. They may be from another realm. */
+export const isBlock = (value: unknown, kinds = ['Float32Array']): value is PcmBlock => {
+  const channels = (value as PcmBlock | undefined)?.channels;
+  return (
+    Array.isArray(channels) &&
+    channels.length > 0 &&
+    channels.every(
+      (samples) => kinds.includes(samples?.[Symbol.toStringTag]) && samples.length === channels[0].length,
+    )
+  );
+};
+
+/** A copy that outlives the loan. */
+export const cloneBlock = ({ sampleRate, channels }: PcmBlock): PcmBlock => ({
+  sampleRate,
+  channels: channels.map((samples) => samples.slice()),
+});
+
 /** `frames` of silence, in blocks. */
 export function* silence({ sampleRate, channels }: PcmFormat, frames: number): Generator<PcmBlock> {
   for (let left = frames; left > 0; left -= BLOCK_FRAMES) {

@@ -63,8 +63,8 @@ export interface Renderer {
    * one that it leaves unchanged.
    */
   open(input: PcmFormat, context: JobContext, fit: (wanted: PcmFormat) => PcmFormat): Awaitable<PcmFormat>;
-  /** How many frames it makes of `frames` frames in the format that it was opened with. */
-  lengthOf?(frames: number): number;
+  /** How many frames it makes of `frames` frames in the format that it was opened with, if it can tell. */
+  lengthOf?(frames: number): number | undefined;
   render(block: PcmBlock): Outputs<PcmBlock>;
   /** Gives the tail. */
   flush?(): Outputs<PcmBlock>;

@@ -3,6 +3,9 @@ import { cloneBatch, type PacketBatch } from './packets.js';
 import type { MediaTarget } from './stages.js';
 import type { Track } from './track.js';
 
+/** The target of a job that is run for its samples. */
+export const NOWHERE: MediaTarget = { addTrack: () => 0, write() {}, finish() {} };
+
 /** One track's way into a target. */
 export interface TargetPort {
   describe(track: Track): Promise<void>;

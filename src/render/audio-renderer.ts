@@ -1,10 +1,11 @@
 import { SyncframeError } from '../error.js';
 import type { JobContext } from '../pipeline/context.js';
-import { formatOf, type PcmBlock, type PcmFormat } from '../pipeline/pcm.js';
+import { formatOf, hasFormat, type PcmBlock, type PcmFormat } from '../pipeline/pcm.js';
 import type { Outputs, Renderer } from '../pipeline/stages.js';
-import { rescale } from '../pipeline/time.js';
-import { type AudioRendererOptions, checkRendererOptions } from './renderer-options.js';
-import { drainSteps, type RenderStep, runSteps } from './step.js';
+import { addConversion } from './conversion.js';
+import { checkMatrixWidth } from './matrix-checks.js';
+import { type ActiveProcessor, closeSteps, drainSteps, lengthAfter, runSteps } from './processor.js';
+import { type AudioRendererOptions, checkRendererOptions, effectsOf } from './renderer-options.js';
 
 export type { AudioRendererOptions };
 
@@ -17,16 +18,18 @@ function checkTaken(asked: number | undefined, nearest: number, unit: string): v
 }
 
 /**
- * The standard `Renderer`: it mixes channels and changes the sample rate, loading the code for each only
- * when that is needed. Blocks that are already in the output format pass through untouched. Where the
- * input's format changes, the output's stays, and so do pitch and length.
+ * The standard `Renderer`: it mixes channels, changes the sample rate and runs processors, loading the code for
+ * each only when that is needed. Blocks that need no change pass through untouched. Where the input's format
+ * changes, the output's stays, and so do pitch and length.
  */
 export class AudioRenderer implements Renderer {
   readonly #options: AudioRendererOptions;
   #context!: JobContext;
   #input!: PcmFormat;
-  #output!: PcmFormat;
-  #steps: RenderStep[] = [];
+  /** The format that the processors take, and the steps that make it of the input. */
+  #working!: PcmFormat;
+  readonly #conversion: ActiveProcessor[] = [];
+  readonly #effects: ActiveProcessor[] = [];
 
   /** Throws `invalid-option` if an option is out of range. */
   constructor(options: AudioRendererOptions = {}) {
@@ -50,33 +53,36 @@ export class AudioRenderer implements Renderer {
     context: JobContext,
     fit: (wanted: PcmFormat) => PcmFormat = (wanted) => wanted,
   ): Promise<PcmFormat> {
-    const { sampleRate, matrix, channels = matrix?.length } = this.#options;
-    if (matrix && matrix[0].length !== input.channels) {
-      throw new SyncframeError(
-        'invalid-option',
-        `matrix has rows of length ${matrix[0].length}; expected ${input.channels}, a gain for each input channel.`,
-      );
-    }
-    const output = fit(this.wants(input));
+    const { sampleRate, matrix, channels = matrix?.length, filters = [] } = this.#options;
+    if (matrix) checkMatrixWidth(matrix, input.channels);
+    this.close();
+    this.#context = context;
+    // Filters get every channel, even if the codec then takes fewer.
+    let format = (this.#working = filters.length > 0 ? this.wants(input) : fit(this.wants(input)));
+    if (filters.length > 0)
+      format = await (await import('./filters.js')).addFilters(this.#effects, filters, format, context);
+    const output = fit(this.wants(format));
     checkTaken(sampleRate, output.sampleRate, 'Hz');
     checkTaken(channels, output.channels, channels === 1 ? 'channel' : 'channels');
-    this.#context = context;
-    this.#output = output;
+    await addConversion(this.#effects, format, output, context);
+    for (const effect of effectsOf(this.#options)) {
+      const active = await effect.configure(output, context);
+      if (active) this.#effects.push(active);
+    }
     await this.#connect(input);
     return output;
   }
 
-  /** Exactly round(frames × output rate ÷ input rate). */
-  lengthOf(frames: number): number {
-    return rescale(frames, this.#input.sampleRate, this.#output.sampleRate);
+  /** `undefined` if that depends on the sound. A change of rate gives exactly round(frames × out ÷ in). */
+  lengthOf(frames: number): number | undefined {
+    return lengthAfter(this.#steps, frames);
   }
 
   /** Gives the output that `block` completes, each block lent until the next. */
   render(block: PcmBlock): Outputs<PcmBlock> {
-    const { sampleRate, channels } = this.#input;
-    if (block.sampleRate !== sampleRate || block.channels.length !== channels)
-      return this.#changeFormat(block);
-    return this.#steps.length === 0 ? [block] : runSteps(this.#steps, [block]);
+    if (!hasFormat(block, this.#input)) return this.#changeFormat(block);
+    const steps = this.#steps;
+    return steps.length === 0 ? [block] : runSteps(steps, [block]);
   }
 
   /** Ends the stream, and gives the rest of the output. */
@@ -86,37 +92,23 @@ export class AudioRenderer implements Renderer {
 
   /** Releases its memory. */
   close(): void {
-    for (const step of this.#steps.splice(0)) step.close();
+    closeSteps(this.#conversion);
+    closeSteps(this.#effects);
+  }
+
+  get #steps(): ActiveProcessor[] {
+    return [...this.#conversion, ...this.#effects];
   }
 
   async *#changeFormat(block: PcmBlock): AsyncGenerator<PcmBlock> {
-    yield* drainSteps(this.#steps);
+    yield* runSteps(this.#effects, drainSteps(this.#conversion));
     await this.#connect(formatOf(block));
     yield* runSteps(this.#steps, [block]);
   }
 
-  /** Builds the chain from `input` to the output. The resampler goes where there are fewer channels. */
-  async #connect(input: PcmFormat): Promise<void> {
-    this.close();
+  #connect(input: PcmFormat): Promise<void> {
+    closeSteps(this.#conversion);
     this.#input = input;
-    const channels = Math.min(input.channels, this.#output.channels);
-    const mixesFirst = channels < input.channels;
-    if (mixesFirst) await this.#addMixing(input.channels);
-    if (input.sampleRate !== this.#output.sampleRate) {
-      const { Resampler } = await import('./resampler.js');
-      const format = { sampleRate: input.sampleRate, channels };
-      this.#steps.push(await Resampler.create(format, this.#output.sampleRate, this.#context));
-    }
-    if (!mixesFirst) await this.#addMixing(input.channels);
-  }
-
-  /** A stream that has changed its channel count is first mixed back to what the caller's matrix takes. */
-  async #addMixing(from: number): Promise<void> {
-    const { matrix } = this.#options;
-    const to = matrix?.[0].length ?? this.#output.channels;
-    if (from === to && !matrix) return;
-    const { ChannelMixer } = await import('./channel-mixer.js');
-    if (from !== to) this.#steps.push(await ChannelMixer.between(from, to, this.#context));
-    if (matrix) this.#steps.push(await ChannelMixer.create(matrix, this.#context));
+    return addConversion(this.#conversion, input, this.#working, this.#context, this.#options.matrix);
   }
 }

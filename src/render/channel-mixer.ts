@@ -3,10 +3,10 @@ import { Planes } from '../pipeline/planes.js';
 import { type DspExports, dspModule } from '../wasm/dsp.js';
 import type { WasmInstance } from '../wasm/instance.js';
 import { type ChannelMatrix, defaultMatrix } from './default-matrix.js';
-import type { RenderStep } from './step.js';
+import type { ActiveProcessor } from './processor.js';
 
 /** Mixes channels through a matrix. */
-export class ChannelMixer implements RenderStep {
+export class ChannelMixer implements ActiveProcessor {
   readonly #input: Planes;
   readonly #output: Planes;
   readonly #gains: number;
@@ -53,6 +53,10 @@ export class ChannelMixer implements RenderStep {
       }
       yield output.lend(frames, block.sampleRate);
     }
+  }
+
+  lengthOf(frames: number): number {
+    return frames;
   }
 
   /** Releases its memory. */

@@ -6,7 +6,7 @@ import { rescale } from '../pipeline/time.js';
 import type { WasmInstance } from '../wasm/instance.js';
 import { type ResampleExports, resampleModule } from '../wasm/resample.js';
 import { planResampling, type ResamplePlan } from './resample-plan.js';
-import type { RenderStep } from './step.js';
+import type { ActiveProcessor } from './processor.js';
 
 /** Frames that the interpolator reads on each side of a position. */
 const INTERPOLATOR_REACH = 8;
@@ -25,7 +25,7 @@ function checkRate(rate: number): void {
  * and images below -120 dB, and adds no delay. n frames become exactly round(n × out ÷ in), with the same
  * bits however they are cut into blocks. A NaN or infinite sample counts as 0.
  */
-export class Resampler implements RenderStep {
+export class Resampler implements ActiveProcessor {
   readonly #plan: ResamplePlan;
   readonly #transform: number;
   /** Two overlapping windows of each channel, of which `#filled` frames have arrived. */
@@ -84,13 +84,17 @@ export class Resampler implements RenderStep {
   }
 
   /** Ends the stream, and gives the rest of the output. */
-  *flush(): Generator<PcmBlock> {
-    const total = rescale(this.#framesIn, this.format.sampleRate, this.sampleRate);
+  *drain(): Generator<PcmBlock> {
+    const total = this.lengthOf(this.#framesIn);
     while (this.#framesOut < total) {
       for (let channel = 0; channel < this.format.channels; channel++)
         this.#inputRow(channel).fill(0, this.#filled);
       yield this.#advance(total - this.#framesOut);
     }
+  }
+
+  lengthOf(frames: number): number {
+    return rescale(frames, this.format.sampleRate, this.sampleRate);
   }
 
   /** Releases its memory. */

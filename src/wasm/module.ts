@@ -53,7 +53,8 @@ export class WasmModule<Exports> {
    * The instance that belongs to `job`. A job's stages share it, because browsers allow few live
    * memories, and it is collected with the job, so that jobs never share state.
    */
-  instanceFor(job: object): Promise<WasmInstance<Exports>> {
+  instanceFor(part: object): Promise<WasmInstance<Exports>> {
+    const job = (part as { owner?: object }).owner ?? part;
     let instance = this.#shared.get(job);
     if (!instance) this.#shared.set(job, (instance = this.#instantiate()));
     return instance;

@@ -4,10 +4,10 @@ import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'n
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
-import { decode, probe } from '../../src/node/index.js';
+import { decode, mix, probe } from '../../src/node/index.js';
 import { CLI } from '../support/cli.js';
 import { fileOf } from '../support/files.js';
-import { wavOf } from '../support/library.js';
+import { bytesOf, wavOf } from '../support/library.js';
 import { noise, sweep } from '../support/signals.js';
 
 const wav = wavOf(sweep({ frames: 2 * 44100 }), 16);
@@ -118,4 +118,66 @@ describe('probe', () => {
 
 it('--help has examples', () => {
   expect(`${run('convert --help').stdout}`).toContain('syncframe convert note.amr note.m4a');
+});
+
+describe('editing', () => {
+  const succeed = (args, input) => {
+    const { status, stdout, stderr } = run(args, input);
+    expect([status, String(stderr)]).toEqual([0, '']);
+    return stdout;
+  };
+  const durationOf = async (name) => (await probe(join(cwd, name))).duration;
+
+  it('mixes with a value for each input, as the library does', async () => {
+    succeed(
+      'mix in.wav - out.wav --at ,0.5 --gain=-3,-12dB --end ,0.25 --loop=no,yes --duck=,-6 --fade-out 1',
+      wav,
+    );
+    const inputs = [
+      { input: wav, gain: -3 },
+      { input: wav, at: 0.5, gain: -12, end: 0.25, loop: true, duck: -6 },
+    ];
+    const { blob } = await mix(inputs, { format: 'wav', fadeOut: 1 });
+    expect(readFileSync(join(cwd, 'out.wav')).equals(await bytesOf(blob))).toBe(true);
+    expect(run('mix in.wav bad.wav --at 1,2').status).toBe(2);
+  });
+
+  it('joins files and playlists', async () => {
+    writeFileSync(join(cwd, 'list.m3u'), 'in.wav\nin.wav\n');
+    succeed('concat list.m3u in.wav out.m4a --crossfade 0.25 --start ,1');
+    expect(await durationOf('out.m4a')).toBe(4.5);
+  });
+
+  it('changes speed, normalizes, and measures the result', async () => {
+    succeed('convert in.wav out.wav --speed 2 --pitch -3 --normalize=-16 --skip-silence');
+    expect(await durationOf('out.wav')).toBe(1);
+    expect(JSON.parse(succeed('probe out.wav --loudness --json')).loudness.integrated).toBeCloseTo(-16, 1);
+    expect(String(succeed('probe out.wav --loudness'))).toMatch(/loudness -16.0 LUFS/);
+    expect(run('convert in.wav bad.wav --speed 9').status).toBe(2);
+  });
+
+  it('reads raw samples', async () => {
+    succeed('convert - out.flac --raw s16,44100,2', wav.subarray(44));
+    expect(await decode(join(cwd, 'out.flac'))).toEqual(await decode(wav));
+  });
+
+  it('writes a waveform as JSON or SVG', () => {
+    expect(JSON.parse(succeed('waveform in.wav - --points 3')).peaks).toEqual(
+      Array(3).fill(expect.closeTo(0.4, 3)),
+    );
+    succeed('waveform in.wav out.svg --width 300');
+    expect(readFileSync(join(cwd, 'out.svg'), 'utf8')).toMatch(/^<svg [^>]*width="300"/);
+    expect([run('waveform in.wav out.svg').status, run('waveform in.wav out.png').status]).toEqual([1, 2]);
+  });
+
+  it('muxes, and repairs a recording without its index', async () => {
+    succeed('convert in.wav in.m4a');
+    succeed('mux in.m4a in.wav out.mp4 --at 0,1');
+    expect((await probe(join(cwd, 'out.mp4'))).tracks.map(({ codec }) => codec)).toEqual(['aac', 'aac']);
+    const whole = Buffer.from(await fileOf('lc.m4a'));
+    writeFileSync(join(cwd, 'good.m4a'), whole);
+    writeFileSync(join(cwd, 'cut.m4a'), whole.subarray(0, whole.lastIndexOf('moov') - 4));
+    succeed('repair cut.m4a fixed.m4a --like good.m4a --quiet');
+    expect(await durationOf('fixed.m4a')).toBeCloseTo(2, 1);
+  });
 });

@@ -1,4 +1,4 @@
-import { PCM_CODECS, pcmLayout } from '../../bitstream/pcm-codec.js';
+import { PCM_CODECS, pcmLayout, PLANAR_PCM } from '../../bitstream/pcm-codec.js';
 import type { Codec } from '../../pipeline/plugins.js';
 
 function describe(name: string): Codec {
@@ -16,4 +16,10 @@ function describe(name: string): Codec {
 }
 
 /** Uncompressed PCM in every sample format. A-law and µ-law are only decoded. */
-export const pcmCodecs: readonly Codec[] = PCM_CODECS.map(describe);
+export const pcmCodecs: readonly Codec[] = [
+  ...PCM_CODECS.map(describe),
+  {
+    name: PLANAR_PCM,
+    createDecoder: async () => (await import('./planar-decoder.js')).createPlanarDecoder(),
+  },
+];

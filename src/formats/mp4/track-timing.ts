@@ -223,7 +223,9 @@ export class TrackTiming {
         ? (sound.packetFrames * this.timescale) / sound.sampleRate
         : 0;
     const isInPlace = origin === 0 && this.header.timescale === this.timescale;
-    if (step && isInPlace && count > 2 && time[1] === step && time[count - 1] === (count - 1) * step)
+    // ALAC's packets may be short anywhere, as where two files were joined.
+    if (step && isInPlace && count > 0 && sound?.codec === 'alac') time[count] = time[count - 1] + step;
+    else if (step && isInPlace && count > 2 && time[1] === step && time[count - 1] === (count - 1) * step)
       time[count] = count * step;
     else if (step) for (let i = 0; i <= count; i++) time[i] = origin + i * step;
     else if (!isInPlace) for (let i = 0; i <= count; i++) time[i] = origin + this.#toTicks(time[i]);
