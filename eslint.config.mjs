@@ -5,7 +5,7 @@ import ts from 'typescript-eslint';
 /** Imports point one way: a folder may import only from the layers after its own. */
 const LAYERS = [
   ['cli'],
-  ['node', 'browser'],
+  ['node', 'browser', 'adapters'],
   ['api'],
   ['video'],
   ['formats', 'codecs', 'render'],
@@ -52,6 +52,17 @@ export default ts.config(
   { ignores: ['build', 'dist'] },
   js.configs.recommended,
   { files: ['**/*.{js,mjs}'], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
+  {
+    // Set in the page by test/browser/page/globals.js.
+    files: ['test/browser/*.js'],
+    languageOptions: {
+      globals: Object.fromEntries(
+        'inWorker inPage adapter mp4Muxer video load save listen wait next failureOf privateFile'
+          .split(' ')
+          .map((name) => [name, 'readonly']),
+      ),
+    },
+  },
   {
     files: ['**/*.ts'],
     extends: [ts.configs.strict],

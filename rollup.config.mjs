@@ -26,12 +26,18 @@ const typescript = () => ({
   },
 });
 
+/** No module does anything on being imported, and bundlers warn of an import that is there only for that. */
+const dropBareImports = () => ({
+  name: 'drop-bare-imports',
+  renderChunk: (code) => code.replace(/^import '\.\/[^']+';\n/gm, ''),
+});
+
 const libraries = Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies });
 const isLibrary = (id) => libraries.some((name) => id === name || id.startsWith(`${name}/`));
 
 const shared = {
   external: (id) => id.startsWith('node:') || isLibrary(id),
-  plugins: [embedWasm(), typescript(), nodeResolve()],
+  plugins: [embedWasm(), typescript(), nodeResolve(), dropBareImports()],
   treeshake: { moduleSideEffects: false },
   onwarn(warning) {
     throw new Error(warning.message);
@@ -57,6 +63,11 @@ export default [
       bitstream: 'src/bitstream/index.ts',
       node: 'src/node/index.ts',
       worker: 'src/node/worker.ts',
+      browser: 'src/browser/index.ts',
+      'browser-worker': 'src/browser/workers/serve.ts',
+      'browser-worklet': 'src/browser/audio/worklet.ts',
+      video: 'src/browser/video/index.ts',
+      'mp4-muxer': 'src/adapters/mp4-muxer.ts',
     },
     output: { ...output, dir: 'dist', format: 'es' },
   },

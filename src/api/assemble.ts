@@ -60,6 +60,12 @@ export interface Part {
   readonly options: PlanOptions;
   /** Seconds into the output at which it starts. */
   readonly at?: number;
+  /** For a video track that is encoded. */
+  readonly transformVideo?: (
+    wiring: Omit<TrackTransformOptions, 'decoder' | 'renderer' | 'encoder'>,
+  ) => TrackTransform;
+  /** How fast it is played at its start, which moves a late track. */
+  readonly firstSpeed?: number;
 }
 
 /** Where a job writes. */
@@ -91,15 +97,17 @@ async function stagesFor(
   options: Options,
   warn: (message: string) => void,
 ): Promise<Pick<TrackTransformOptions, 'decoder' | 'renderer' | 'encoder'>> {
-  if (plan.action !== 'transcoded') return {};
-  const { bitrate, quality, dither, threads, codecs } = options;
+  if (plan.action !== 'transcoded' || source.tracks[index].type !== 'audio') return {};
+  const { bitrate, quality, dither, threads, lowLatency, codecs, webCodecs } = options;
   // An input that cannot be decoded is the first thing to report.
   const encoding = createEncoder(plan.codec, {
     bitrate,
     quality,
     dither,
     threads,
+    lowLatency,
     codecs,
+    webCodecs,
     sampleFormat: plan.sampleFormat,
   });
   const [decoder] = await Promise.all([
@@ -140,6 +148,7 @@ export async function assemble(
     items.push(
       ...placeTracks(source.tracks, plans, part.options, part.at).map((placed, track) => ({
         ...placed,
+        offset: placed.offset / (part.firstSpeed ?? 1),
         part,
         track,
         input: source.tracks[track],
@@ -164,7 +173,11 @@ export async function assemble(
 
   const video = kept.find(({ input }) => input.type === 'video');
   for (const { plan, part, track } of video ? kept : [])
-    if (plan.action === 'transcoded') checkSync(firstEffect(optionsForTrack(part.options, track), RETIMING));
+    if (plan.action === 'transcoded') {
+      // Encoded pictures follow the whole job's speed, but not that of one track.
+      const own = part.transformVideo ? part.options.tracks?.[track] : optionsForTrack(part.options, track);
+      checkSync(firstEffect(own ?? {}, RETIMING));
+    }
   const planWarnings = items.flatMap(({ plan, part }) =>
     'warning' in plan && plan.warning ? [about(part.source.name, plan.warning)] : [],
   );
@@ -174,6 +187,7 @@ export async function assemble(
     tags: carryTags(main.source.tags, { ...main.options, ...options }),
     metadata: carryMetadata(video?.part.source.metadata, options),
     fragmented: options.fragmented,
+    checkpoints: sink.durable && !options.fragmented,
   };
   const [opened, stages] = await Promise.all([
     openTarget(format, sink, targetOptions),
@@ -200,9 +214,10 @@ export async function assemble(
       Promise<number> | number;
   };
   const target = { ...opened, addTrack };
-  const transforms = kept.map(
-    ({ part: { source }, track, range }, index) =>
-      new TrackTransform({ source, track, target, ...range, ...stages[index] }),
+  const transforms = kept.map(({ part: { source, transformVideo }, track, range, plan, input }, index) =>
+    input.type === 'video' && plan.action === 'transcoded'
+      ? transformVideo!({ source, track, target, ...range })
+      : new TrackTransform({ source, track, target, ...range, ...stages[index] }),
   );
   const { tracks, warnings } = await new Job(transforms, options, platform.threads).run();
   return {

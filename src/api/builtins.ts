@@ -16,6 +16,7 @@ import { amrInput, amrOutput } from '../formats/amr/format.js';
 import { cafInput } from '../formats/caf/format.js';
 import { dolbyInput, dolbyOutputs } from '../formats/dolby/format.js';
 import { flacInput, flacOutput } from '../formats/flac/format.js';
+import { hlsOutput } from '../formats/hls/format.js';
 import { matroskaInput, webmOutput } from '../formats/matroska/format.js';
 import { mp4Input, mp4Outputs } from '../formats/mp4/format.js';
 import { mp3Output, mpegInput } from '../formats/mpeg/format.js';
@@ -53,6 +54,7 @@ export const OUTPUT_FORMATS: readonly OutputFormat[] = [
   ...oggOutputs,
   webmOutput,
   ...dolbyOutputs,
+  hlsOutput,
 ];
 
 export const CODECS: readonly Codec[] = [

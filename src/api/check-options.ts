@@ -1,4 +1,6 @@
 import { SyncframeError } from '../error.js';
+import { LIMIT_NAMES } from '../limits.js';
+import { parseBitrate } from '../pipeline/bitrate.js';
 import { checkRange } from '../pipeline/range.js';
 import { TEXT_TAGS } from '../pipeline/tags.js';
 import { checkRendererOptions, EFFECTS } from '../render/renderer-options.js';
@@ -8,13 +10,6 @@ type Name = keyof ConvertOptions | 'packets' | 'loudness';
 type Rule = readonly [accepts: (value: unknown) => boolean, expected: string];
 
 export const SAMPLE_FORMATS = ['u8', 's16', 's24', 's32', 'f32', 'f64'];
-
-/** Bits per second; NaN if `bitrate` is not one. */
-export function parseBitrate(bitrate: unknown): number {
-  if (typeof bitrate === 'number') return bitrate;
-  const match = typeof bitrate === 'string' ? /^(\d+(?:\.\d+)?)([km]?)$/i.exec(bitrate) : null;
-  return match ? Math.round(+match[1] * 1000 ** ['', 'k', 'm'].indexOf(match[2].toLowerCase())) : NaN;
-}
 
 const flag: Rule = [(value) => typeof value === 'boolean', 'true or false'];
 const text: Rule = [(value) => typeof value === 'string', 'a name'];
@@ -28,6 +23,26 @@ const between = (least: number, most: number, unit: string): Rule => [
   (value) => typeof value === 'number' && value >= least && value <= most,
   `${unit} from ${least} to ${most}`,
 ];
+
+const record: Rule = [
+  (value) => typeof value === 'object' && value !== null && !Array.isArray(value),
+  'an object',
+];
+
+const HTTP_RULES: Record<string, Rule> = {
+  headers: [
+    (value) =>
+      value?.constructor === Object &&
+      Object.entries(value as object).every(
+        ([name, text]) =>
+          /^[\w!#-'*+.^`|~-]+$/.test(name) && typeof text === 'string' && /^[\t -\xff]*$/.test(text),
+      ),
+    "names and values, such as { authorization: '…' }",
+  ],
+  timeout: [(value) => typeof value === 'number' && value > 0, 'seconds, over 0'],
+  retries: whole(0),
+};
+const LIMIT: Rule = [(value) => typeof value === 'number' && value >= 1, 'a number, 1 or more'];
 
 /** The others are checked by the stage that they belong to. */
 const RULES: Partial<Record<Name, Rule>> = {
@@ -49,6 +64,9 @@ const RULES: Partial<Record<Name, Rule>> = {
     (value) => typeof value === 'object' && value !== null && !Array.isArray(value),
     "an object, such as { title: '…' }",
   ],
+  video: record,
+  limits: record,
+  http: record,
   granularity: whole(0),
   threads: whole(1),
   track: whole(0),
@@ -58,13 +76,31 @@ const RULES: Partial<Record<Name, Rule>> = {
   outputFormats: list,
   codecs: list,
   ...Object.fromEntries(
-    ['copy', 'reencode', 'fragmented', 'dither', 'noTags', 'noVideo', 'noAudio', 'packets', 'loudness'].map(
-      (name) => [name, flag],
-    ),
+    [
+      'copy',
+      'reencode',
+      'fragmented',
+      'dither',
+      'lowLatency',
+      'webCodecs',
+      'noTags',
+      'noVideo',
+      'noAudio',
+      'packets',
+      'loudness',
+    ].map((name) => [name, flag]),
   ),
 };
 
-export const SOURCE_OPTIONS: readonly Name[] = ['signal', 'inputFormats', 'outputFormats', 'codecs'];
+export const SOURCE_OPTIONS: readonly Name[] = [
+  'signal',
+  'inputFormats',
+  'outputFormats',
+  'codecs',
+  'webCodecs',
+  'limits',
+  'http',
+];
 const SOUND_OPTIONS: readonly Name[] = [
   'sampleRate',
   'channels',
@@ -75,7 +111,14 @@ const SOUND_OPTIONS: readonly Name[] = [
 ];
 const RENDERING_OPTIONS: readonly Name[] = [...SOURCE_OPTIONS, 'onProgress', 'granularity', ...SOUND_OPTIONS];
 export const DECODE_OPTIONS: readonly Name[] = [...RENDERING_OPTIONS, 'start', 'end', 'track'];
-export const ENCODING_OPTIONS: readonly Name[] = ['bitrate', 'quality', 'sampleFormat', 'dither', 'threads'];
+export const ENCODING_OPTIONS: readonly Name[] = [
+  'bitrate',
+  'quality',
+  'sampleFormat',
+  'dither',
+  'threads',
+  'lowLatency',
+];
 export const OUTPUT_OPTIONS: readonly Name[] = [
   ...RENDERING_OPTIONS,
   ...ENCODING_OPTIONS,
@@ -96,6 +139,7 @@ export const CONVERT_OPTIONS: readonly Name[] = [
   'tracks',
   'noVideo',
   'noAudio',
+  'video',
 ];
 
 const LIKELY_MEANT: Record<string, Name> = {
@@ -110,6 +154,16 @@ function refuse(message: string): never {
 }
 
 const show = (value: unknown): string => (typeof value === 'string' ? JSON.stringify(value) : String(value));
+
+/** For an option that is an object of options. */
+function checkMembers(group: string, given: object | undefined, rules: Record<string, Rule>): void {
+  for (const [name, value] of Object.entries(given ?? {})) {
+    if (!Object.hasOwn(rules, name))
+      refuse(`${group} has no ${show(name)}. It has ${Object.keys(rules).join(', ')}.`);
+    if (value !== undefined && !rules[name][0](value))
+      refuse(`${group}.${name} is ${show(value)}; expected ${rules[name][1]}.`);
+  }
+}
 
 function checkTags({ cover, chapters, ...texts }: NonNullable<ConvertOptions['tags']>): void {
   for (const [name, value] of Object.entries(texts)) {
@@ -154,6 +208,9 @@ export function checkOptions(given: object, known: readonly Name[]): void {
   const options = given as ConvertOptions;
   checkRange(options);
   checkRendererOptions(options);
+  checkMembers('http', options.http, HTTP_RULES);
+  if (options.limits)
+    checkMembers('limits', options.limits, Object.fromEntries(LIMIT_NAMES.map((name) => [name, LIMIT])));
   if (options.tags) checkTags(options.tags);
   for (const own of Object.values(options.tracks ?? {}))
     checkOptions(own ?? {}, [...SOUND_OPTIONS, ...ENCODING_OPTIONS, 'codec', 'copy', 'reencode']);

@@ -96,8 +96,8 @@ export class Clip {
     private readonly context: JobContext,
     readonly times = 1,
   ) {
-    const { signal, inputFormats, codecs } = plugins;
-    this.plugins = { signal, inputFormats, codecs };
+    const { signal, inputFormats, codecs, webCodecs, limits, http } = plugins;
+    this.plugins = { signal, inputFormats, codecs, webCodecs, limits, http };
     this.input = new ReusableInput(platform, input, this.plugins);
   }
 

@@ -105,7 +105,7 @@ export async function concatOn(
   try {
     for (const { input, ...own } of listInputs<ConcatInput<unknown>>(inputs)) {
       checkClipOptions(own);
-      for (const file of await expandPlaylist(platform, input, options.signal))
+      for (const file of await expandPlaylist(platform, input, options))
         join.clips.push(new Clip(platform, file, own, options, join.context));
     }
     return await withOutput(platform, output, async (destination) => {

@@ -11,9 +11,19 @@ export async function convertOn(
 ): Promise<ConvertResult> {
   checkOptions(options, CONVERT_OPTIONS);
   return withOutput(platform, options, (destination) =>
-    withSource(platform, input, options, (source) => {
-      const fragmented = options.fragmented || !destination.sink.seekable;
-      return assemble(destination, [{ source, options: { ...options, fragmented } }], options);
-    }),
+    withSource(
+      platform,
+      input,
+      { ...options, purpose: destination.format.multitrack ? undefined : 'sound' },
+      async (source) => {
+        const fragmented = options.fragmented || !destination.sink.seekable;
+        if (options.video)
+          return (await import('./convert-video.js')).assembleVideo(destination, source, {
+            ...options,
+            fragmented,
+          });
+        return assemble(destination, [{ source, options: { ...options, fragmented } }], options);
+      },
+    ),
   );
 }

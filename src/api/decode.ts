@@ -1,4 +1,5 @@
 import { SyncframeError } from '../error.js';
+import { checkLimit, type Limits, limitsOf } from '../limits.js';
 import type { JobContext } from '../pipeline/context.js';
 import { blaming } from '../pipeline/failure.js';
 import { Job } from '../pipeline/job.js';
@@ -35,7 +36,10 @@ class Collector implements Encoder {
   #frames = 0;
   #expected = 0;
 
+  constructor(private readonly limits: Limits) {}
+
   open({ sampleRate, channels }: PcmFormat, _context: JobContext, frames = 0): AudioTrack {
+    this.#check(frames * channels);
     this.sampleRate = sampleRate;
     this.#expected = frames;
     const length = Math.min(frames, Math.floor(BELIEVED_SAMPLES / channels));
@@ -45,6 +49,7 @@ class Collector implements Encoder {
 
   encode(block: PcmBlock): [] {
     const frames = this.#frames + frameCount(block);
+    this.#check(frames * block.channels.length);
     if (frames > this.#channels[0].length)
       this.#resize(Math.min(2 * frames, frames <= this.#expected ? this.#expected : Infinity));
     this.#channels.forEach((samples, channel) => samples.set(block.channels[channel], this.#frames));
@@ -56,6 +61,15 @@ class Collector implements Encoder {
   take(): Float32Array<ArrayBuffer>[] {
     if (this.#channels[0].length !== this.#frames) this.#resize(this.#frames);
     return this.#channels;
+  }
+
+  #check(samples: number): void {
+    checkLimit(
+      this.limits,
+      'decodedSamples',
+      samples,
+      'it has # samples or more. Decode a part, with start and end',
+    );
   }
 
   #resize(length: number): void {
@@ -79,14 +93,14 @@ export async function decodeOn(
   options: DecodeOptions,
 ): Promise<DecodeResult> {
   checkOptions(options, DECODE_OPTIONS);
-  return withSource(platform, input, options, (source) =>
+  return withSource(platform, input, { ...options, purpose: 'sound' }, (source) =>
     blaming(source.name, async () => {
       const track = chooseAudioTrack(source.tracks, options.track);
       const { duration, durationHint } = source.tracks[track];
       if (source.local && (duration ?? durationHint) === undefined)
         await unlessAborted(source.measure(), options.signal);
       const { start, end } = options;
-      const encoder = new Collector();
+      const encoder = new Collector(limitsOf(options));
       const decoder = await createDecoder(source.tracks[track], options);
       const notes: string[] = [];
       const level =

@@ -68,3 +68,14 @@ export type {
 } from './options.js';
 export type { ProbedPacket, ProbedTrack, ProbeResult } from './probe.js';
 export type { CreateTargetOptions } from './target.js';
+export type { HttpOptions } from '../io/http.js';
+export type { Limits } from '../limits.js';
+export type {
+  Animated,
+  Picture,
+  VideoCodec,
+  VideoEncodingOptions,
+  VideoFilter,
+  VideoOptions,
+  VideoRendererOptions,
+} from '../video/options.js';

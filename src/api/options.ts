@@ -1,8 +1,11 @@
+import type { HttpOptions } from '../io/http.js';
+import type { Limits } from '../limits.js';
 import type { JobOptions } from '../pipeline/job.js';
 import type { Codec, InputFormat, OutputFormat, SampleFormat } from '../pipeline/plugins.js';
 import type { TimeRange } from '../pipeline/range.js';
 import type { Tags } from '../pipeline/tags.js';
 import type { AudioRendererOptions } from '../render/renderer-options.js';
+import type { VideoOptions } from '../video/options.js';
 import type { Output } from './platform.js';
 
 /** Formats and codecs of your own. They are tried before those that ship. */
@@ -10,11 +13,18 @@ export interface Plugins {
   readonly inputFormats?: readonly InputFormat[];
   readonly outputFormats?: readonly OutputFormat[];
   readonly codecs?: readonly Codec[];
+  /** Uses the browser's audio codecs where it has them. Otherwise they are used only for sound that we cannot decode. */
+  readonly webCodecs?: boolean;
 }
 
 export interface SourceOptions extends Plugins {
   /** Cancels the work, which then rejects with the signal's reason. */
   readonly signal?: AbortSignal;
+  /** Raises or lowers what an input may ask for. */
+  readonly limits?: Partial<Limits>;
+  readonly http?: HttpOptions;
+  /** @internal What the job wants of it, which spares a playlist from fetching the rest. */
+  readonly purpose?: 'sound' | 'description';
 }
 
 export interface ProbeOptions extends SourceOptions {
@@ -48,8 +58,10 @@ export interface EncodingOptions {
   readonly sampleFormat?: SampleFormat;
   /** Adds triangular dither when samples are rounded to 24 bits or fewer. */
   readonly dither?: boolean;
-  /** The most threads to use, in Node; the core count by default. The output is the same for any number. */
+  /** The most threads to use, in Node or `syncframe/browser`; the core count by default. The output is the same for any number. */
   readonly threads?: number;
+  /** Gives AAC's packets twice a second rather than every few seconds, as a live stream wants. */
+  readonly lowLatency?: boolean;
 }
 
 /** What every job that writes a file takes. */
@@ -86,6 +98,8 @@ export interface ConvertOptions<Destination = Output> extends OutputOptions<Dest
   readonly track?: number;
   /** Options for single audio tracks, by their index, over those for all. */
   readonly tracks?: Readonly<Record<number, TrackOptions | undefined>>;
+  /** Encodes the video anew with the browser's codecs. Without it, video is copied. */
+  readonly video?: VideoOptions;
   readonly noVideo?: boolean;
   readonly noAudio?: boolean;
 }

@@ -59,12 +59,12 @@ export function optionsForTrack(options: Options, index: number): Options {
   return { ...options, ...Object.fromEntries([...displaced.map((name) => [name, undefined]), ...own]) };
 }
 
-/** Pictures are copied, so sound that an option moves in time would leave them. */
+/** Sound that an option moves in time would leave the pictures. */
 export function checkSync(retiming: string | undefined): void {
   if (retiming)
     throw new SyncframeError(
       'invalid-option',
-      `the option ${retiming} would put the sound out of step with the video, which is only copied. --no-video leaves that out.`,
+      `the option ${retiming} would put the sound out of step with the video. --no-video leaves that out.`,
     );
 }
 
@@ -152,12 +152,15 @@ function planAudio(
 
 const dropped = (reason: string, warning?: string): TrackPlan => ({ action: 'dropped', reason, warning });
 
-/** Tracks that are not audio are copied, or not at all. */
+/** Tracks that are not audio are copied, unless the caller changes the video. */
 function planOther(track: Track, index: number, format: OutputFormat, options: Options): TrackPlan {
   if (options.noVideo && (track.type === 'video' || track.auxiliary)) return dropped('video was left out');
   if (!format.multitrack) return dropped(`${format.name} holds only audio`);
+  if (options.video && track.type === 'video' && !track.auxiliary)
+    return { action: 'transcoded', codec: options.video.codec! };
   const obstacle =
     track.copyObstacle ??
+    (options.video && track.auxiliary ? 'the video that it belongs to is changed' : undefined) ??
     (!format.holds(track) ? `${format.name} cannot hold ${track.codec}` : undefined) ??
     (track.auxiliary && (options.fragmented || format.kind !== 'mp4')
       ? 'only an MP4 without fragments holds auxiliary tracks'

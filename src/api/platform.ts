@@ -1,6 +1,7 @@
 import { SyncframeError } from '../error.js';
 import type { ByteSink, ByteSource } from '../io/bytes.js';
 import { attemptIo, type GuardedSink, guardSink, guardSource } from '../io/guard.js';
+import type { FetchOptions } from '../io/http.js';
 import { memorySource } from '../io/memory.js';
 import { blobSource } from '../io/blob.js';
 import { asBytes, iterableSource, readableSource, writableSink } from '../io/streams.js';
@@ -25,7 +26,11 @@ export type Input =
   | PcmInput;
 
 /** An input's bytes, with its format if they do not state one. */
-export type InputBytes = ByteSource & { readonly format?: InputFormat };
+export type InputBytes = ByteSource & {
+  readonly format?: InputFormat;
+  /** For a playlist, whose parts are found from it. `location` is where a URL's redirects led. */
+  readonly origin?: { readonly platform: Platform; readonly given: unknown; readonly location?: URL };
+};
 
 /** A `FileSystemFileHandle`, such as `showSaveFilePicker` gives. */
 export interface WritableFileHandle {
@@ -39,6 +44,8 @@ export type Output = WritableStream | WritableFileHandle | ByteSink;
 /** What one platform adds. Its methods return `undefined` for the kinds that it does not know. */
 export interface Platform {
   readonly threads?: ThreadHost;
+  /** Whether playlists are kept from naming URLs. */
+  readonly isOffline?: boolean;
   openInput?(input: unknown): Promise<ByteSource | undefined>;
   /** `inPlace` asks that what has been written is there at once, and stays if the job fails. */
   openOutput?(output: unknown, inPlace?: boolean): Promise<ByteSink | undefined>;
@@ -72,17 +79,17 @@ export function refuseUrlText(input: unknown): void {
   );
 }
 
-async function openUrl(url: URL, signal?: AbortSignal): Promise<ByteSource> {
-  const source = new (await import('../io/url.js')).UrlSource(url, signal);
+async function openUrl(url: URL, options: FetchOptions): Promise<ByteSource> {
+  const source = new (await import('../io/url.js')).UrlSource(url, options);
   await blaming(source.name, () => attemptIo('fetched', () => source.open()));
   return source;
 }
 
-async function commonSource(input: unknown, signal?: AbortSignal): Promise<ByteSource> {
+async function commonSource(input: unknown, options: FetchOptions): Promise<ByteSource> {
   const bytes = asBytes(input);
   if (bytes) return memorySource(bytes);
   if (isBlob(input)) return blobSource(input);
-  if (input instanceof URL) return openUrl(input, signal);
+  if (input instanceof URL) return openUrl(input, options);
   if (hasMethod(input, 'getReader')) return readableSource(input as ReadableStream);
   if (hasMethod(input, Symbol.asyncIterator)) return iterableSource(input as AsyncIterable<unknown>);
   if (hasMethod(input, 'read') && 'seekable' in input) return input as ByteSource;
@@ -96,14 +103,16 @@ async function commonSource(input: unknown, signal?: AbortSignal): Promise<ByteS
 export async function openBytes(
   platform: Platform,
   input: unknown,
-  signal?: AbortSignal,
+  options: FetchOptions = {},
 ): Promise<InputBytes> {
   refuseUrlText(input);
   if (typeof input === 'object' && input && 'sampleRate' in input && !hasMethod(input, 'read'))
     return (await import('./pcm-bytes.js')).openPcm(input as RawPcm, (data) =>
-      openBytes(platform, data, signal),
+      openBytes(platform, data, options),
     );
-  return guardSource((await platform.openInput?.(input)) ?? (await commonSource(input, signal)));
+  const source = (await platform.openInput?.(input)) ?? (await commonSource(input, options));
+  const location = input instanceof URL ? (source as { location?: URL }).location : undefined;
+  return { ...guardSource(source), origin: { platform, given: input, location } };
 }
 
 async function commonSink(output: unknown): Promise<ByteSink> {

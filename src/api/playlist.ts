@@ -2,10 +2,12 @@
 import { latin1 } from '../bitstream/byte-reader.js';
 import { decodeText, decodeUtf16 } from '../bitstream/text.js';
 import { SyncframeError } from '../error.js';
+import { isHlsPlaylist } from '../formats/hls/format.js';
 import { InputBuffer } from '../io/input-buffer.js';
-import { LIMITS } from '../limits.js';
+import { checkLimit, type Limits, limitsOf } from '../limits.js';
 import { blaming, cleanUp } from '../pipeline/failure.js';
 import { unlessAborted } from '../pipeline/pacing.js';
+import type { SourceOptions } from './options.js';
 import { openBytes, type Platform } from './platform.js';
 
 /** Code pages that old players save in. One is believed only if it names a file that exists. */
@@ -84,12 +86,13 @@ function locate(platform: Platform, playlist: unknown, entry: Entry, bytes: Uint
 async function readWhole(
   platform: Platform,
   input: unknown,
-  signal?: AbortSignal,
+  options: SourceOptions,
 ): Promise<{ name?: string; bytes: Uint8Array }> {
-  const source = await openBytes(platform, input, signal);
+  const source = await openBytes(platform, input, options);
+  const limits = limitsOf(options);
   try {
     const bytes = await blaming(source.name, () =>
-      new InputBuffer(source, signal).read(LIMITS.playlistBytes + 1),
+      new InputBuffer(source, limits, options.signal).read(limits.playlistBytes + 1),
     );
     return { name: source.name, bytes };
   } finally {
@@ -97,17 +100,10 @@ async function readWhole(
   }
 }
 
-function entriesOf(bytes: Uint8Array, depth: number): Entry[] {
-  if (bytes.length > LIMITS.playlistBytes)
-    throw new SyncframeError('limit', `it is over ${LIMITS.playlistBytes} bytes, too long for a playlist.`);
-  if (depth > LIMITS.playlistNesting)
-    throw new SyncframeError(
-      'limit',
-      `playlists list each other more than ${LIMITS.playlistNesting} deep. One may list itself.`,
-    );
+function entriesOf(bytes: Uint8Array, depth: number, limits: Limits): Entry[] {
+  checkLimit(limits, 'playlistBytes', bytes.length, 'it has # bytes or more, too long for a playlist');
+  checkLimit(limits, 'nesting', depth, 'playlists list each other # deep, so one may list itself');
   const lines = linesOf(decodeList(bytes));
-  if (lines.some((text) => /^#EXT-X-(TARGETDURATION|STREAM-INF)/.test(text)))
-    throw new SyncframeError('unsupported', 'it is an HLS stream, not a list of files.');
   const entries = lines.flatMap((text, index) =>
     text === '' || text[0] === '#' ? [] : { line: index + 1, text },
   );
@@ -119,25 +115,26 @@ function entriesOf(bytes: Uint8Array, depth: number): Entry[] {
 export async function expandPlaylist(
   platform: Platform,
   input: unknown,
-  signal?: AbortSignal,
+  options: SourceOptions,
   depth = 0,
 ): Promise<unknown[]> {
   const fileName =
     input instanceof URL ? input.pathname : typeof input === 'string' ? input : (input as File)?.name;
   if (!/\.m3u8?$/i.test(fileName)) return [input];
-  const { name, bytes } = await unlessAborted(readWhole(platform, input, signal), signal);
+  const { name, bytes } = await unlessAborted(readWhole(platform, input, options), options.signal);
+  if (isHlsPlaylist(bytes)) return [input];
+  const limits = limitsOf(options);
   return blaming(name, async () => {
     const files: unknown[] = [];
-    for (const entry of entriesOf(bytes, depth)) {
+    for (const entry of entriesOf(bytes, depth, limits)) {
       for (const file of await expandPlaylist(
         platform,
         locate(platform, input, entry, bytes),
-        signal,
+        options,
         depth + 1,
       ))
         files.push(file);
-      if (files.length > LIMITS.playlistFiles)
-        throw new SyncframeError('limit', `it lists more than ${LIMITS.playlistFiles} files.`);
+      checkLimit(limits, 'playlistFiles', files.length, 'it lists # files or more');
     }
     return files;
   });

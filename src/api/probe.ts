@@ -179,7 +179,7 @@ export async function probeOn(
   options: ProbeOptions,
 ): Promise<ProbeResult> {
   checkOptions(options, [...SOURCE_OPTIONS, 'packets', 'loudness']);
-  return withSource(platform, input, options, (source) =>
+  return withSource(platform, input, { ...options, purpose: 'description' }, (source) =>
     unlessAborted(
       blaming(source.name, () => examine(source, options)),
       options.signal,

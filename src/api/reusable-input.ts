@@ -1,7 +1,7 @@
 import { SyncframeError } from '../error.js';
 import type { ByteSource } from '../io/bytes.js';
 import { guardSource } from '../io/guard.js';
-import { LIMITS } from '../limits.js';
+import { limitsOf } from '../limits.js';
 import { cleanUp } from '../pipeline/failure.js';
 import type { SourceOptions } from './options.js';
 import { type InputBytes, openBytes, type Platform } from './platform.js';
@@ -18,7 +18,10 @@ class Recording {
   #ended = false;
   #reading?: Promise<void>;
 
-  constructor(private readonly source: ByteSource) {}
+  constructor(
+    private readonly source: ByteSource,
+    private readonly mostBytes: number,
+  ) {}
 
   async read(into: Uint8Array, position: number): Promise<number> {
     while (position === this.#length && !this.#ended && this.keeps)
@@ -33,8 +36,8 @@ class Recording {
   }
 
   async #record(): Promise<void> {
-    if (this.#length >= LIMITS.retainedBytes) {
-      const cause = `this job reads it more than once, and keeps at most ${LIMITS.retainedBytes} bytes of a stream`;
+    if (this.#length >= this.mostBytes) {
+      const cause = `this job reads it more than once, and keeps at most ${this.mostBytes} bytes of a stream (limits.retainedBytes)`;
       throw new SyncframeError('limit', `${cause}. Pass it as a file or a Blob.`);
     }
     const page = (this.#pages[Math.floor(this.#length / PAGE_BYTES)] ??= new Uint8Array(PAGE_BYTES));
@@ -77,16 +80,20 @@ export class ReusableInput {
   }
 
   async #openBytes(isLast: boolean): Promise<InputBytes> {
-    const opening = this.#held ?? openBytes(this.platform, this.input, this.options.signal);
+    const opening = this.#held ?? openBytes(this.platform, this.input, this.options);
     const bytes = await opening;
     const isNamed = typeof this.input === 'string' || this.input instanceof URL;
     if (isNamed && (bytes.seekable || bytes.remote)) return bytes;
     this.#held = opening;
     if (bytes.seekable) return { ...bytes, close: undefined };
-    const recording = (this.#recording ??= new Recording(bytes));
+    const recording = (this.#recording ??= new Recording(bytes, limitsOf(this.options).retainedBytes));
     recording.keeps = !isLast || this.#readers > 0;
     this.#readers++;
     const read: ByteSource['read'] = (into, position) => recording.read(into, position);
-    return { ...guardSource({ ...bytes, read, close: () => void this.#readers-- }), format: bytes.format };
+    return {
+      ...guardSource({ ...bytes, read, close: () => void this.#readers-- }),
+      format: bytes.format,
+      origin: bytes.origin,
+    };
   }
 }

@@ -1,8 +1,8 @@
+import { isHlsPlaylist } from '../formats/hls/format.js';
 import { id3v2Size } from '../formats/tags/id3v2-size.js';
 import type { ByteInput } from '../io/bytes.js';
 import { InputBuffer } from '../io/input-buffer.js';
-import { LIMITS } from '../limits.js';
-import { SyncframeError } from '../error.js';
+import { checkLimit, limitsOf } from '../limits.js';
 import type { JobContext } from '../pipeline/context.js';
 import { about, blaming, cleanUp } from '../pipeline/failure.js';
 import { unlessAborted } from '../pipeline/pacing.js';
@@ -60,7 +60,8 @@ async function detect(input: ByteInput, formats: readonly InputFormat[]): Promis
     return input.seekable ? input.peek(length) : (await input.peek(position + length)).subarray(position);
   };
   let start = 0;
-  for (let size; start < LIMITS.tagBytes && (size = id3v2Size(await bytesAt(start, 10)));) start += size;
+  for (let size; start < input.limits.tagBytes && (size = id3v2Size(await bytesAt(start, 10)));)
+    start += size;
   const head = await bytesAt(start, HEAD_BYTES);
   const format =
     formats.find((candidate) => candidate.recognise(head)) ??
@@ -77,19 +78,35 @@ function withPreroll(track: Track, plugins: Plugins): Track {
 async function openContainer(bytes: InputBytes, options: SourceOptions): Promise<OpenSource> {
   const { signal, inputFormats = [] } = options;
   const { name } = bytes;
+  const limits = limitsOf(options);
   const warnings: string[] = [];
   const context: JobContext = {
     signal,
     warn: (message) => warnings.includes(about(name, message)) || warnings.push(about(name, message)),
   };
-  const input = new InputBuffer(bytes, signal);
-  const format = bytes.format ?? (await detect(input, [...inputFormats, ...SIGNED_FORMATS]));
+  const input = new InputBuffer(bytes, limits, signal);
+  const formats = [...inputFormats, ...SIGNED_FORMATS];
+  const hls: InputFormat = {
+    name: 'hls',
+    recognise: isHlsPlaylist,
+    open: async () =>
+      (await import('./hls.js')).openPlaylist(bytes, input, options, context, (segment) =>
+        detect(segment, formats),
+      ),
+  };
+  const format = bytes.format ?? (await detect(input, [...formats, hls]));
   const source = await format.open(input, context);
-  if (source.tracks.length > LIMITS.tracks) {
-    throw new SyncframeError(
-      'limit',
-      `it has ${source.tracks.length} tracks; at most ${LIMITS.tracks} are read.`,
-    );
+  const checkTrack = (track?: Track): void => {
+    if (track?.type !== 'audio') return;
+    checkLimit(limits, 'channels', track.channels, 'it has # channels');
+    checkLimit(limits, 'sampleRate', track.sampleRate, 'its rate is # Hz');
+  };
+  try {
+    checkLimit(limits, 'tracks', source.tracks.length, 'it has # tracks or more');
+    source.tracks.forEach(checkTrack);
+  } catch (failure) {
+    await cleanUp(() => source.close?.());
+    throw failure;
   }
   return {
     name,
@@ -109,7 +126,12 @@ async function openContainer(bytes: InputBytes, options: SourceOptions): Promise
     measure: () => blaming(name, () => source.measure?.()),
     select: (tracks) => source.select(tracks),
     seek: (time, timescale) => blaming(name, () => source.seek(time, timescale)),
-    read: () => blaming(name, () => source.read()),
+    read: () =>
+      blaming(name, async () => {
+        const batch = await source.read();
+        checkTrack(batch?.restart);
+        return batch;
+      }),
     close: () =>
       cleanUp(
         () => source.close?.(),
@@ -124,7 +146,7 @@ export async function openSourceOn(
   options: SourceOptions,
 ): Promise<OpenSource> {
   options.signal?.throwIfAborted();
-  return openSourceFrom(openBytes(platform, input, options.signal), options);
+  return openSourceFrom(openBytes(platform, input, options), options);
 }
 
 export async function openSourceFrom(

@@ -9,8 +9,8 @@ import type { MuxInput, MuxOptions } from './mux.js';
 import type { RepairOptions } from './repair.js';
 import { decodeOn, type DecodeResult } from './decode.js';
 import type { ConvertOptions, DecodeOptions, ProbeOptions, SourceOptions } from './options.js';
-import type { PcmInput } from './pcm-input.js';
-import { hasMethod, type Platform } from './platform.js';
+import { stopLiveInputs } from './live-inputs.js';
+import type { Platform } from './platform.js';
 import { probeOn, type ProbeResult } from './probe.js';
 import { openSourceOn } from './source.js';
 import { createTargetOn, type CreateTargetOptions } from './target.js';
@@ -46,14 +46,6 @@ export interface Surface<In, Out> {
   openSource(input: In, options?: SourceOptions): Promise<MediaSource>;
   /** Stage 5 for a `TrackTransform`. To get a Blob, pass a `MemorySink`. */
   createTarget(output: Out, options?: CreateTargetOptions): Promise<MediaTarget>;
-}
-
-/** However a job ends, even before it has opened them, whatever pushes to its live inputs must learn of it. */
-function stopLiveInputs(inputs: unknown): void {
-  for (const item of [inputs].flat() as ({ input?: unknown } | undefined)[]) {
-    const input = item?.input ?? item;
-    if (hasMethod(input, 'pull') && hasMethod(input, 'stop')) (input as PcmInput).stop();
-  }
 }
 
 const reading =

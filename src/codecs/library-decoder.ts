@@ -23,7 +23,7 @@ export function quietly<T>(call: () => T): T {
 export interface PacketEngine extends PcmFormat {
   /** The packet's samples in WAV order, lent until the next call; `undefined` if it is damaged. */
   decode(packet: Uint8Array): Awaitable<readonly Float32Array[] | undefined>;
-  free(): void;
+  free?(): void;
 }
 
 /** Drives a library that decodes a packet at a time, and gathers its output into blocks. */
@@ -80,7 +80,7 @@ export class LibraryDecoder implements Decoder {
   }
 
   close(): void {
-    this.#engine?.free();
+    this.#engine?.free?.();
     this.#engine = undefined;
   }
 

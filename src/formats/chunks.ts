@@ -1,7 +1,6 @@
 // RIFF and IFF chunks: a four-character name, a 32-bit size, and a body padded to an even length.
 import { ByteReader, latin1 } from '../bitstream/byte-reader.js';
 import type { ByteInput } from '../io/bytes.js';
-import { LIMITS } from '../limits.js';
 import { END_LOOKAHEAD } from './block-source.js';
 
 export interface Chunk {
@@ -32,7 +31,7 @@ export async function chunkAt(
 /** A chunk's body, lent until the next read. It is short if the file is. */
 export function readBody(input: ByteInput, { start, size }: Chunk): Promise<Uint8Array> {
   input.seek(start);
-  return input.peek(Math.min(size, LIMITS.tagBytes));
+  return input.peek(Math.min(size, input.limits.tagBytes));
 }
 
 /** Writers that cannot seek leave a size close to 2^31 or 2^32. */

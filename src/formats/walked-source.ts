@@ -19,6 +19,7 @@ export interface WalkedFile {
   readonly format: string;
   readonly tracks: readonly Track[];
   readonly tags: Tags;
+  readonly origin?: number;
   /** The first pass, which may have begun with the headers. */
   readonly walker: Walker;
   /** Starts another. It is called only if the input can seek. */
@@ -29,6 +30,7 @@ export interface WalkedFile {
 export class WalkedSource implements MediaSource {
   readonly format: string;
   readonly tags: Tags;
+  readonly origin?: number;
   tracks: readonly Track[];
   #walker: Walker;
   #selected: readonly number[];
@@ -40,7 +42,13 @@ export class WalkedSource implements MediaSource {
     private readonly context: JobContext,
     private readonly file: WalkedFile,
   ) {
-    ({ format: this.format, tags: this.tags, tracks: this.tracks, walker: this.#walker } = file);
+    ({
+      origin: this.origin,
+      format: this.format,
+      tags: this.tags,
+      tracks: this.tracks,
+      walker: this.#walker,
+    } = file);
     this.#selected = [...this.tracks.keys()];
     if (this.tracks.length > 0) closeChapters(this.tags, this.tracks[0]);
   }

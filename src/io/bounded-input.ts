@@ -7,6 +7,7 @@ export function boundedInput(input: ByteInput, end: number): ByteInput {
     size: input.size === undefined ? undefined : Math.min(input.size, end),
     seekable: input.seekable,
     remote: input.remote,
+    limits: input.limits,
     get position() {
       return input.position;
     },

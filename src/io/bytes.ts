@@ -1,3 +1,5 @@
+import type { Limits } from '../limits.js';
+
 /** A value, or a promise of it: every stage may be synchronous or not. */
 export type Awaitable<T> = T | Promise<T>;
 
@@ -17,12 +19,23 @@ export interface ByteSource {
   close?(): Awaitable<void>;
 }
 
+/** @internal Files beside an output, which appear when it does. */
+export interface Companions {
+  /** The output's file name, without its extension. */
+  readonly stem: string;
+  put(name: string, bytes: Uint8Array): Awaitable<void>;
+}
+
 /** Where a job's bytes go. */
 export interface ByteSink {
   /** Names the output in errors. */
   readonly name?: string;
   /** Whether `write` takes any position. If not, each write starts where the last one ended. */
   readonly seekable: boolean;
+  /** @internal Whether what is written outlives a crash, so that the output should be playable at every moment. */
+  readonly durable?: boolean;
+  /** @internal */
+  companions?(): Companions;
   /** Writes all of `bytes`, which are lent until the write is done. */
   write(bytes: Uint8Array, position: number): Awaitable<void>;
   /** Reads back what was written, as `ByteSource.read` does. It lets a header be inserted afterwards. */
@@ -39,6 +52,8 @@ export interface ByteInput {
   readonly seekable: boolean;
   readonly remote: boolean;
   readonly position: number;
+  /** What the caller allows a file to ask for. */
+  readonly limits: Limits;
   /** The next `length` bytes, fewer only at the end. They are lent until the next `peek` or `read`. */
   peek(length: number): Promise<Uint8Array>;
   /** As `peek`, and moves past the bytes. */

@@ -1,6 +1,6 @@
 // Whatever a source or a sink throws becomes an `io` error, and each is ended only once.
 import { SyncframeError } from '../error.js';
-import type { Awaitable, ByteSink, ByteSource } from './bytes.js';
+import type { Awaitable, ByteSink, ByteSource, Companions } from './bytes.js';
 
 /** Runs `work`, which does what `verb` says to a file. */
 export async function attemptIo<T>(verb: string, work: () => Awaitable<T>): Promise<T> {
@@ -45,14 +45,27 @@ export interface GuardedSink extends ByteSink {
 
 export function guardSink(sink: ByteSink): GuardedSink {
   let ended = false;
+  let [ownBytes, otherBytes] = [0, 0];
   const whileOpen = <T>(work: () => Awaitable<T>): Promise<T> =>
     attemptIo('written', () => (ended ? Promise.reject(new Error('it is closed')) : work()));
   const guarded = {
     name: sink.name,
     seekable: sink.seekable,
-    size: 0,
+    durable: sink.durable,
+    get size(): number {
+      return ownBytes + otherBytes;
+    },
+    companions:
+      sink.companions &&
+      ((): Companions => {
+        const { stem, put } = sink.companions!();
+        return {
+          stem,
+          put: (name, bytes) => ((otherBytes += bytes.length), whileOpen(() => put(name, bytes))),
+        };
+      }),
     write(bytes: Uint8Array, position: number): Promise<void> {
-      guarded.size = Math.max(guarded.size, position + bytes.length);
+      ownBytes = Math.max(ownBytes, position + bytes.length);
       return whileOpen(() => sink.write(bytes, position));
     },
     read: sink.read && ((into: Uint8Array, position: number) => whileOpen(() => sink.read!(into, position))),

@@ -1,5 +1,5 @@
 import { SyncframeError } from '../error.js';
-import { LIMITS } from '../limits.js';
+import type { Limits } from '../limits.js';
 import type { ByteInput, ByteSource } from './bytes.js';
 
 /** Small reads are rounded up to this, so that walking headers costs few calls on the source. */
@@ -18,6 +18,7 @@ export class InputBuffer implements ByteInput {
 
   constructor(
     private readonly source: ByteSource,
+    readonly limits: Limits,
     private readonly signal?: AbortSignal,
   ) {}
 
@@ -99,12 +100,13 @@ export class InputBuffer implements ByteInput {
   #makeRoom(bytes: number): void {
     const needed = this.#filled + bytes;
     if (needed <= this.#window.length) return;
-    if (this.#filled > LIMITS.retainedBytes || (this.seekable && needed > LIMITS.retainedBytes)) {
+    const most = this.limits.retainedBytes;
+    if (this.#filled > most || (this.seekable && needed > most + READ_AHEAD)) {
       const advice = this.seekable ? '' : ' Pass it as a file or a Blob, which can seek.';
-      const message = `reading it needs more than ${LIMITS.retainedBytes} bytes in memory at once.`;
+      const message = `reading it needs more than ${most} bytes in memory at once (limits.retainedBytes).`;
       throw new SyncframeError('limit', message + advice);
     }
-    const grown = new Uint8Array(Math.max(needed, Math.min(this.#window.length * 2, LIMITS.retainedBytes)));
+    const grown = new Uint8Array(Math.max(needed, Math.min(this.#window.length * 2, most)));
     grown.set(this.#window.subarray(0, this.#filled));
     this.#window = grown;
   }

@@ -31,13 +31,18 @@ export class OutputBuffer {
     return this.sink.seekable && this.sink.read !== undefined;
   }
 
+  /** A pipe may have a listener waiting, and a recording may be cut off, so nothing is held back from them. */
+  get #isLive(): boolean {
+    return !this.seekable || this.sink.durable === true;
+  }
+
   get position(): number {
     return this.#flushed + this.#buffered;
   }
 
-  /** Appends `bytes`. A sink that cannot seek may have a listener waiting, so it is given them at once. */
+  /** Appends `bytes`. */
   async write(bytes: Uint8Array): Promise<void> {
-    const direct = bytes.length >= DIRECT_WRITE || !this.seekable;
+    const direct = bytes.length >= DIRECT_WRITE || this.#isLive;
     if (direct || this.#buffered + bytes.length > CAPACITY) await this.flush();
     if (!direct) {
       this.#buffer.set(bytes, this.#buffered);
@@ -62,7 +67,7 @@ export class OutputBuffer {
       }
       first = next;
     }
-    if (!this.seekable) await this.flush();
+    if (this.#isLive) await this.flush();
   }
 
   /** Overwrites bytes that were written before. */

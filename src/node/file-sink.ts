@@ -75,6 +75,8 @@ export function pathSink(path: string): ByteSink {
   );
   const descriptor = attempt(() => fs.openSync(temporary, 'wx+', existing ? 0o600 : 0o666));
   let isOpen = true;
+  /** Where companions wait. */
+  let folder: string | undefined;
   const closeFile = (): void => {
     if (!isOpen) return;
     isOpen = false;
@@ -85,15 +87,27 @@ export function pathSink(path: string): ByteSink {
     seekable: true,
     write: (bytes, position) => attempt(() => writeAll(descriptor, bytes, position)),
     read: (into, position) => attempt(() => fs.readSync(descriptor, into, 0, into.length, position)),
+    companions: () => ({
+      stem: paths.parse(path).name,
+      put: (name, bytes) =>
+        attempt(() => fs.writeFileSync(paths.join((folder ??= fs.mkdtempSync(temporary)), name), bytes)),
+    }),
     close: () =>
       attempt(() => {
+        for (const name of folder ? fs.readdirSync(folder) : [])
+          fs.renameSync(paths.join(folder!, name), paths.join(paths.dirname(destination), name));
+        if (folder) fs.rmdirSync(folder);
         if (existing) fs.fchmodSync(descriptor, existing.mode);
         closeFile();
         fs.renameSync(temporary, destination);
       }),
     abort() {
-      closeFile();
-      fs.rmSync(temporary, { force: true });
+      try {
+        closeFile();
+      } finally {
+        for (const left of folder ? [temporary, folder] : [temporary])
+          fs.rmSync(left, { force: true, recursive: true });
+      }
     },
   };
 }

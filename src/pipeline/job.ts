@@ -57,6 +57,7 @@ export class Job {
     this.#lanes = transforms.map((transform) => {
       const port = this.#gates.find(({ target }) => target === transform.target)!.createPort();
       const context = contexts[this.#sources.indexOf(transform.source)];
+      if (transform.createLane) return transform.createLane(port, context, () => this.#pace());
       return transform.encoder
         ? new TranscodeLane(transform, port, context, () => this.#pace())
         : new CopyLane(transform, port);

@@ -29,8 +29,9 @@ export abstract class Lane {
   constructor(
     readonly transform: TrackTransform,
     private readonly port: TargetPort,
+    action: TrackStatistics['action'] = transform.encoder ? 'transcoded' : 'copied',
   ) {
-    const { source, track: index, encoder, start = 0, end = Infinity } = transform;
+    const { source, track: index, start = 0, end = Infinity } = transform;
     const track = (this.track = source.tracks[index]);
     this.startTick = Math.round(start * track.timescale);
     this.endTick = Math.min(Math.round(end * track.timescale), track.duration ?? Infinity);
@@ -38,7 +39,7 @@ export abstract class Lane {
     this.#leadIn = new LeadIn(this.seekTick);
     this.statistics = {
       track: index,
-      action: encoder ? 'transcoded' : 'copied',
+      action,
       input: track,
       packetsRead: 0,
       bytesRead: 0,

@@ -54,6 +54,8 @@ export interface EncoderOptions {
   readonly dither?: boolean;
   /** The most threads to use. The output is the same for any number. */
   readonly threads?: number;
+  /** Holds sound back as briefly as it can. */
+  readonly lowLatency?: boolean;
 }
 
 /** A codec's two halves. Each imports its code when it is called. */

@@ -18,6 +18,8 @@ export interface MediaSource {
   readonly tags: Tags;
   /** Read from an MP4 that has video. */
   readonly metadata?: MovieMetadata;
+  /** @internal Its stream's clock at the file's start, in seconds, where packets carry one. */
+  readonly origin?: number;
   /** What it has survived so far, for the job to report. */
   readonly warnings?: readonly string[];
   /** The share of its bytes that it has passed, which stands in for progress when the length is unknown. */

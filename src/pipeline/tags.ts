@@ -43,6 +43,8 @@ export interface MovieMetadata {
   readonly modified?: Date;
   /** The frames a second at which slow motion was captured. */
   readonly captureRate?: number;
+  /** The parts that a Samsung phone plays slowly, in seconds. They are read, and never written. */
+  readonly slowMotion?: readonly { readonly start: number; readonly end: number; readonly divisor: number }[];
   readonly entries?: Readonly<Record<string, MetadataValue>>;
   readonly xmp?: string | Uint8Array;
 }

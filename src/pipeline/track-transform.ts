@@ -1,6 +1,9 @@
 import { SyncframeError } from '../error.js';
+import type { JobContext } from './context.js';
+import type { Lane } from './lane.js';
 import { checkRange, type TimeRange } from './range.js';
 import type { Decoder, Encoder, MediaSource, MediaTarget, Renderer } from './stages.js';
+import type { TargetPort } from './target-gate.js';
 
 /** The stages for one track. Transforms may share a source or a target, but nothing else. */
 export interface TrackTransformOptions extends TimeRange {
@@ -26,6 +29,8 @@ export class TrackTransform implements TrackTransformOptions {
   readonly target: MediaTarget;
   readonly start?: number;
   readonly end?: number;
+  /** @internal For a kind of transform that brings its own. */
+  readonly createLane?: (port: TargetPort, context: JobContext, pace: () => Promise<void>) => Lane;
 
   /** Throws `invalid-option` if the stages do not fit together. */
   constructor(options: TrackTransformOptions) {
@@ -60,5 +65,7 @@ function findFault({
   if (!encoder) return renderer && 'a renderer needs an encoder. Without one, packets are copied untouched.';
   if (!decoder) return 'an encoder needs a decoder to feed it.';
   const { type } = source.tracks[track];
-  return type === 'audio' ? undefined : `track ${track} is ${type}. Only audio can be encoded.`;
+  return type === 'audio'
+    ? undefined
+    : `track ${track} is ${type}. Video needs a VideoTransform, from syncframe/video.`;
 }

@@ -1,5 +1,5 @@
 import { SyncframeError } from '../error.js';
-import { LIMITS } from '../limits.js';
+import { CAPACITY } from '../limits.js';
 
 /** What a track of Android's editable-video format is to the main picture. */
 export type AuxiliaryKind = 'original' | 'linear-depth' | 'inverse-depth' | 'depth-metadata';
@@ -114,8 +114,8 @@ export function checkSoundFormat({
   if (!(sampleRate >= 1 && channels >= 1)) {
     throw new SyncframeError('malformed', `its header gives ${channels} channels at ${sampleRate} Hz.`);
   }
-  if (sampleRate > LIMITS.maxSampleRate || channels > LIMITS.channels) {
-    const limits = `the most are ${LIMITS.channels} and ${LIMITS.maxSampleRate} Hz`;
+  if (sampleRate > CAPACITY.sampleRate || channels > CAPACITY.channels) {
+    const limits = `the most are ${CAPACITY.channels} and ${CAPACITY.sampleRate} Hz`;
     throw new SyncframeError('limit', `it has ${channels} channels at ${sampleRate} Hz; ${limits}.`);
   }
 }

@@ -1,9 +1,9 @@
 import { SyncframeError } from '../error.js';
-import { LIMITS } from '../limits.js';
+import { CAPACITY } from '../limits.js';
 import type { ChannelMatrix } from './default-matrix.js';
 
 const isChannelList = (list: unknown): list is unknown[] =>
-  Array.isArray(list) && list.length >= 1 && list.length <= LIMITS.channels;
+  Array.isArray(list) && list.length >= 1 && list.length <= CAPACITY.rendererChannels;
 
 const isGain = (gain: unknown): boolean => typeof gain === 'number' && Number.isFinite(Math.fround(gain));
 
@@ -17,7 +17,7 @@ export function checkMatrix(matrix: unknown): void {
   if (isMatrix(matrix)) return;
   throw new SyncframeError(
     'invalid-option',
-    `matrix must have an array for each output channel, each with a finite gain for every input channel (${LIMITS.channels} at most), such as [[0.5, 0.5]].`,
+    `matrix must have an array for each output channel, each with a finite gain for every input channel (${CAPACITY.rendererChannels} at most), such as [[0.5, 0.5]].`,
   );
 }
 

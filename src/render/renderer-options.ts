@@ -1,5 +1,5 @@
 import { SyncframeError } from '../error.js';
-import { LIMITS } from '../limits.js';
+import { CAPACITY } from '../limits.js';
 import { checkMatrix } from './matrix-checks.js';
 import type { AudioProcessor } from './processor.js';
 import {
@@ -103,8 +103,8 @@ function checkWhole(name: string, value: number | undefined, least: number, most
 /** Throws `invalid-option` for anything that no input could make right. */
 export function checkRendererOptions(options: AudioRendererOptions): void {
   const { sampleRate, channels, matrix, filters = [] } = options;
-  checkWhole('sampleRate', sampleRate, LIMITS.minSampleRate, LIMITS.maxSampleRate);
-  checkWhole('channels', channels, 1, LIMITS.channels);
+  checkWhole('sampleRate', sampleRate, ...CAPACITY.resampling);
+  checkWhole('channels', channels, 1, CAPACITY.rendererChannels);
   checkProcessors('filters', filters);
   effectsOf(options);
   if (matrix === undefined) return;

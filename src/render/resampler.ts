@@ -1,5 +1,5 @@
 import { SyncframeError } from '../error.js';
-import { LIMITS } from '../limits.js';
+import { CAPACITY } from '../limits.js';
 import { frameCount, type PcmBlock, type PcmFormat, sliceBlock } from '../pipeline/pcm.js';
 import { Planes } from '../pipeline/planes.js';
 import { rescale } from '../pipeline/time.js';
@@ -14,7 +14,7 @@ const INTERPOLATOR_REACH = 8;
 const INTERPOLATOR_RUN = 1024;
 
 function checkRate(rate: number): void {
-  const { minSampleRate, maxSampleRate } = LIMITS;
+  const [minSampleRate, maxSampleRate] = CAPACITY.resampling;
   if (Number.isInteger(rate) && rate >= minSampleRate && rate <= maxSampleRate) return;
   const expected = `whole rates from ${minSampleRate} to ${maxSampleRate} Hz`;
   throw new SyncframeError('unsupported', `cannot resample at ${rate} Hz; only at ${expected}.`);

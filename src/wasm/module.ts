@@ -27,9 +27,34 @@ function explainCompileFailure(cause: unknown): SyncframeError {
   return new SyncframeError('unsupported', message, { cause });
 }
 
+const outOfMemories = (cause: unknown): SyncframeError =>
+  new SyncframeError(
+    'limit',
+    'the browser allows no more WebAssembly memories. Run fewer jobs, or mix fewer sources, at once.',
+    { cause },
+  );
+
+/** How many callers in a row get one pooled instance. */
+const POOLED_USES = 32;
+
+const EMPTY_MODULE = Uint8Array.of(0, 0x61, 0x73, 0x6d, 1, 0, 0, 0);
+
+/** Throws if a library could not make its instance, which would leave it waiting for ever. */
+export async function checkRoomForInstance(): Promise<void> {
+  if (IS_NODE) return;
+  await new WasmModule(EMPTY_MODULE).compile();
+  try {
+    // Another job may take one meanwhile.
+    Array.from({ length: 2 }, () => new WebAssembly.Memory({ initial: 1 }));
+  } catch (cause) {
+    throw outOfMemories(cause);
+  }
+}
+
 /** A module with the given exports, as base64 or, on the command line, as bytes. It is compiled once, on first use. */
 export class WasmModule<Exports> {
   #compiled?: Promise<WebAssembly.Module>;
+  #pool = { uses: 0 };
   readonly #shared = new WeakMap<object, Promise<WasmInstance<Exports>>>();
 
   constructor(
@@ -56,8 +81,20 @@ export class WasmModule<Exports> {
   instanceFor(part: object): Promise<WasmInstance<Exports>> {
     const job = (part as { owner?: object }).owner ?? part;
     let instance = this.#shared.get(job);
-    if (!instance) this.#shared.set(job, (instance = this.#instantiate()));
+    if (!instance) {
+      this.#shared.set(job, (instance = this.#instantiate()));
+      instance.catch(() => this.#shared.delete(job));
+    }
     return instance;
+  }
+
+  /**
+   * For scanners, which keep nothing outside their own allocations. Sources share an instance, since making one costs
+   * more than most scans. It is replaced now and then, so that what they did not free is collected.
+   */
+  pooledInstance(): Promise<WasmInstance<Exports>> {
+    if (this.#pool.uses++ === POOLED_USES) this.#pool = { uses: 1 };
+    return this.instanceFor(this.#pool);
   }
 
   async #instantiate(): Promise<WasmInstance<Exports>> {
@@ -66,7 +103,7 @@ export class WasmModule<Exports> {
       const { instance } = await (IS_NODE ? instantiateSync : instantiate)(module, { ...this.imports });
       return new WasmInstance(instance.exports as unknown as Exports & HeapExports);
     } catch (cause) {
-      throw new SyncframeError('limit', 'no WebAssembly memory is left. Run fewer jobs at once.', { cause });
+      throw outOfMemories(cause);
     }
   }
 }

@@ -109,7 +109,7 @@ describe('the PCM decoder', () => {
     expect(channels).toEqual(scalarDecode(pcmLayout('pcm-s24be'), kept, 2));
   });
 
-  it.each([0, 65])('refuses %i channels', async (channels) => {
+  it.each([0, 1025])('refuses %i channels', async (channels) => {
     await expect(decode('pcm-u8', new Uint8Array(1), channels)).rejects.toMatchObject({ code: 'limit' });
   });
 });

@@ -31,6 +31,9 @@ const BUDGET_SHARE = 0.99;
 /** Frames of one channel that take about twice as long to encode as a worker takes to start. */
 const WORK_FOR_A_THREAD = 8000;
 
+/** A segment's length under `lowLatency`. */
+const LIVE_SECONDS = 0.5;
+
 /** AAC-LC. It is cut into segments at fixed places, so its bytes are the same on any number of threads. */
 export class AacEncoder implements Encoder {
   #pool?: SegmentPool;
@@ -66,7 +69,11 @@ export class AacEncoder implements Encoder {
       context.warn(`AAC at ${sampleRate} Hz × ${channels} cannot have ${asked} b/s, so it has ${bitrate}.`);
     }
     const [configuration, elements] = LAYOUTS[channels];
-    const capacity = (this.#capacity = sampleRate >= 32000 ? 192 : 96);
+    const capacity = (this.#capacity = this.options.lowLatency
+      ? Math.ceil((LIVE_SECONDS * sampleRate) / FRAME)
+      : sampleRate >= 32000
+        ? 192
+        : 96);
     const packetCount = frames === undefined ? undefined : Math.ceil(frames / FRAME) + 1;
     this.#rows = CHANNEL_ROWS[configuration];
     this.#rowLength = LEAD + capacity * FRAME + TAIL;
@@ -84,7 +91,7 @@ export class AacEncoder implements Encoder {
         price,
       ],
       inputBytes: 4 * channels * this.#rowLength,
-      threads,
+      threads: this.options.lowLatency ? 1 : threads,
       segments: packetCount && packetCount / capacity,
       segmentsWorthAThread: WORK_FOR_A_THREAD / channels / capacity,
     });

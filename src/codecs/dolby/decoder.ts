@@ -4,6 +4,7 @@ import { SyncframeError } from '../../error.js';
 import type { JobContext } from '../../pipeline/context.js';
 import type { Decoder } from '../../pipeline/stages.js';
 import type { AudioTrack } from '../../pipeline/track.js';
+import { checkRoomForInstance } from '../../wasm/module.js';
 import { LibraryDecoder, type PacketEngine, quietly } from '../library-decoder.js';
 
 const MOST_CORE_CHANNELS = 6;
@@ -31,7 +32,9 @@ async function start(
   { sampleRate, channels, config, codec }: AudioTrack,
   context: JobContext,
 ): Promise<PacketEngine> {
-  const library = await (await loadPeer()).decoder();
+  const peer = await loadPeer();
+  await checkRoomForInstance();
+  const library = await peer.decoder();
   const core = Math.min(
     channels,
     codec === 'eac3' && config ? parseAc3Config(codec, config).coreChannels : MOST_CORE_CHANNELS,

@@ -8,8 +8,10 @@ import { type PcmBlock, silence } from '../../pipeline/pcm.js';
 import type { Decoder } from '../../pipeline/stages.js';
 import type { AudioTrack } from '../../pipeline/track.js';
 import { quietly } from '../library-decoder.js';
+import { SharedMemory } from '../shared-memory.js';
 
 const FRAMES_IN_CALL = 32;
+const memory = new SharedMemory();
 
 /** MPEG audio layers I to III, through mpg123. It parses a stream, so it is given only whole frames of one format. */
 export class MpegDecoder implements Decoder {
@@ -26,9 +28,8 @@ export class MpegDecoder implements Decoder {
     this.close();
     this.#track = track;
     this.#context = context;
-    const library = new (await import('mpg123-decoder')).MPEGDecoder({ enableGapless: false });
-    await library.ready;
-    this.#library = library;
+    const { MPEGDecoder } = await import('mpg123-decoder');
+    this.#library = await memory.create(context, () => new MPEGDecoder({ enableGapless: false }));
   }
 
   *decode(batch: PacketBatch): Generator<PcmBlock> {
@@ -56,7 +57,6 @@ export class MpegDecoder implements Decoder {
   }
 
   close(): void {
-    this.#library?.free();
     this.#library = this.#stream = undefined;
     this.#owed = 0;
   }

@@ -8,6 +8,7 @@ import { frameCount, type PcmBlock, type PcmFormat } from '../../pipeline/pcm.js
 import type { EncoderOptions } from '../../pipeline/plugins.js';
 import type { Encoder } from '../../pipeline/stages.js';
 import type { AudioTrack } from '../../pipeline/track.js';
+import { checkRoomForInstance } from '../../wasm/module.js';
 import { evenBlocks } from '../even-blocks.js';
 
 type Settings = Parameters<WasmMediaEncoder<'audio/mpeg'>['configure']>[0];
@@ -56,6 +57,7 @@ export class Mp3Encoder implements Encoder {
     const { bitrate: asked = bitrate, quality } = this.options;
     if (asked !== bitrate)
       context.warn(`MP3 at ${sampleRate} Hz cannot have ${asked} b/s, so it has ${bitrate}.`);
+    await checkRoomForInstance();
     this.#library = await (await import('wasm-media-encoders')).createMp3Encoder();
     // LAME's scale runs the other way.
     const rate =

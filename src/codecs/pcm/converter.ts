@@ -1,6 +1,6 @@
 import type { PcmLayout } from '../../bitstream/pcm-codec.js';
 import { SyncframeError } from '../../error.js';
-import { LIMITS } from '../../limits.js';
+import { CAPACITY } from '../../limits.js';
 import { BLOCK_FRAMES } from '../../pipeline/pcm.js';
 import { Planes } from '../../pipeline/planes.js';
 import { type DspExports, ENCODINGS } from '../../wasm/dsp.js';
@@ -23,10 +23,10 @@ export class SampleConverter {
     private readonly layout: PcmLayout,
     readonly channels: number,
   ) {
-    if (!Number.isInteger(channels) || channels < 1 || channels > LIMITS.channels) {
+    if (!Number.isInteger(channels) || channels < 1 || channels > CAPACITY.channels) {
       throw new SyncframeError(
         'limit',
-        `PCM with ${channels} channels; 1 to ${LIMITS.channels} are supported.`,
+        `PCM with ${channels} channels; 1 to ${CAPACITY.channels} are supported.`,
       );
     }
     this.frameBytes = layout.bytes * channels;

@@ -1,8 +1,10 @@
 import { parseVorbisIdentification, splitVorbisHeaders, toWavOrder } from '../../bitstream/vorbis.js';
 import { SyncframeError } from '../../error.js';
+import type { JobContext } from '../../pipeline/context.js';
 import type { Decoder } from '../../pipeline/stages.js';
 import { type AudioTrack, checkSoundFormat } from '../../pipeline/track.js';
 import { LibraryDecoder, type PacketEngine } from '../library-decoder.js';
+import { SharedMemory } from '../shared-memory.js';
 
 /** The library's input buffer. */
 const LARGEST_PACKET = 1 << 17;
@@ -14,7 +16,9 @@ interface PageDecoder {
   ): Promise<{ channelData: Float32Array[]; errors: unknown[] }>;
 }
 
-async function start({ config }: AudioTrack): Promise<PacketEngine> {
+const memory = new SharedMemory();
+
+async function start({ config }: AudioTrack, context: JobContext): Promise<PacketEngine> {
   const [identification, , vorbisSetup] = splitVorbisHeaders(config);
   const { sampleRate, channels } = parseVorbisIdentification(identification);
   checkSoundFormat({ sampleRate, channels });
@@ -23,8 +27,8 @@ async function start({ config }: AudioTrack): Promise<PacketEngine> {
       'limit',
       `its Vorbis setup header has ${vorbisSetup.length} bytes; at most ${LARGEST_PACKET} are read.`,
     );
-  const library = new (await import('@wasm-audio-decoders/ogg-vorbis')).OggVorbisDecoder();
-  await library.ready;
+  const { OggVorbisDecoder } = await import('@wasm-audio-decoders/ogg-vorbis');
+  const library = await memory.create(context, () => new OggVorbisDecoder(), channels > 2);
   const pages = library as unknown as PageDecoder;
   await pages.decodeOggPages([{ data: identification, codecFrames: [] }]);
   const nothing = new Uint8Array(0);
@@ -39,7 +43,6 @@ async function start({ config }: AudioTrack): Promise<PacketEngine> {
       ]);
       return errors.length > 0 ? undefined : toWavOrder(channelData);
     },
-    free: () => library.free(),
   };
 }
 

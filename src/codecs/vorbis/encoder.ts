@@ -9,6 +9,7 @@ import type { PcmBlock, PcmFormat } from '../../pipeline/pcm.js';
 import type { EncoderOptions } from '../../pipeline/plugins.js';
 import type { Encoder } from '../../pipeline/stages.js';
 import type { AudioTrack } from '../../pipeline/track.js';
+import { checkRoomForInstance } from '../../wasm/module.js';
 import { evenBlocks } from '../even-blocks.js';
 
 /** libvorbis's nominal kb/s for stereo at 44.1 kHz, by quality from -1. */
@@ -40,6 +41,7 @@ export class VorbisEncoder implements Encoder {
 
   async open(format: PcmFormat, _context: JobContext, frames?: number): Promise<AudioTrack> {
     const { sampleRate, channels } = format;
+    await checkRoomForInstance();
     this.#library = await (await import('wasm-media-encoders')).createOggEncoder();
     this.#library.configure({
       sampleRate,

@@ -1,4 +1,5 @@
 import { AAC_SAMPLE_RATES, parseAacConfig } from '../../bitstream/aac-config.js';
+import { adtsHeader } from '../../bitstream/adts-header.js';
 import { bits, concat, zeros } from '../../bitstream/fields.js';
 import { SyncframeError } from '../../error.js';
 import type { ByteSink } from '../../io/bytes.js';
@@ -38,16 +39,7 @@ export class AdtsTarget extends SingleTrackTarget {
         `ADTS cannot describe AAC with ${obstacle}. Write .m4a instead.`,
       );
 
-    this.#header = bits([
-      [0xfff, 12], // syncword
-      [1, 4], // ID (MPEG-4), layer, protection_absent
-      [objectType - 1, 2], // profile
-      [AAC_SAMPLE_RATES.indexOf(sampleRate), 4],
-      [channelConfiguration, 4], // after private_bit
-      [0, 4 + 13], // copyright bits, aac_frame_length
-      [0x7ff, 11], // adts_buffer_fullness: variable
-      [0, 2], // number_of_raw_data_blocks_in_frame
-    ]);
+    this.#header = adtsHeader(objectType, AAC_SAMPLE_RATES.indexOf(sampleRate), channelConfiguration);
     if (program) {
       const fields = programFields(program, objectType, samplingIndex);
       this.#program = concat([bits([[PROGRAM_CONFIG_ELEMENT, 3], ...fields]), zeros(1)]);

@@ -1,9 +1,8 @@
 import { ByteReader } from '../../bitstream/byte-reader.js';
 import type { ByteInput } from '../../io/bytes.js';
-import { LIMITS } from '../../limits.js';
 import type { JobContext } from '../../pipeline/context.js';
 import { PacketColumns, type SourceBatch } from '../../pipeline/packets.js';
-import { Samples } from '../mp4/samples.js';
+import { type Bounds, Samples, UNVOUCHED_PACKETS } from '../mp4/samples.js';
 import type { Walker } from '../walked-source.js';
 
 const BATCH_BYTES = 1 << 18;
@@ -28,14 +27,19 @@ export function parsePacketTable(
   packetBytes: number,
   packetFrames: number,
   start: number,
+  bounds: Bounds,
 ): PacketTable {
   const reader = new ByteReader(bytes, "its 'pakt' chunk");
   const [count, validFrames, primingFrames] = [reader.u64(), reader.u64(), reader.u32()];
   reader.skip(4); // mRemainderFrames
-  const samples = new Samples(Math.min(count, packetBytes && packetFrames ? count : reader.remaining));
+  const fitting = bounds.size === undefined ? UNVOUCHED_PACKETS : Math.ceil(bounds.size / packetBytes);
+  const samples = new Samples(
+    Math.min(count, packetBytes && packetFrames ? fitting : reader.remaining),
+    bounds,
+  );
   for (let row = 0, position = start; row < samples.count; position += samples.size[row++]) {
     samples.position[row] = position;
-    samples.size[row] = Math.min(packetBytes || readNumber(reader), LIMITS.packetBytes);
+    samples.size[row] = Math.min(packetBytes || readNumber(reader), bounds.limits.packetBytes);
     samples.time[row + 1] = samples.time[row] + (packetFrames || readNumber(reader));
   }
   return { samples, validFrames, primingFrames };

@@ -16,7 +16,7 @@ import { type AudioTrack, checkSoundFormat } from '../../pipeline/track.js';
 import { compressedBlocks, pcmBlocks } from '../apple-codecs.js';
 import { BlockSource } from '../block-source.js';
 import { readBody } from '../chunks.js';
-import { parseEsDescriptor } from '../mp4/descriptors.js';
+import { parseEsDescriptor } from '../../bitstream/es-descriptor.js';
 import { addText, type TagNames, tagNamed } from '../tags/fields.js';
 import { WalkedSource } from '../walked-source.js';
 import { parsePacketTable, TableWalker } from './packet-table.js';
@@ -154,6 +154,7 @@ export async function openCaf(input: ByteInput, context: JobContext): Promise<Me
     packetBytes,
     packetFrames,
     data.start,
+    input,
   );
   while (
     samples.count > 0 &&

@@ -64,7 +64,7 @@ export async function openFlac(input: ByteInput, context: JobContext): Promise<M
   checkSoundFormat(info);
   const { sampleRate, channels, bitDepth, totalSamples, minBlockSize } = info;
   const start = input.position;
-  const finder = new FrameFinder(await flacScanModule.instanceFor(context), input, info);
+  const finder = new FrameFinder(await flacScanModule.pooledInstance(), input, info);
   const { size } = input;
   const isRegular = input.seekable && size !== undefined && (await endsAsStated(finder, info, start, size));
   const length = isRegular

@@ -1,8 +1,7 @@
 // EBML, RFC 8794.
 import { decodeText } from '../../bitstream/text.js';
-import { SyncframeError } from '../../error.js';
 import type { ByteInput } from '../../io/bytes.js';
-import { LIMITS } from '../../limits.js';
+import { checkLimit } from '../../limits.js';
 
 export const LONGEST_HEADER = 12;
 
@@ -54,12 +53,12 @@ export class Element {
   ) {}
 
   static async load(input: ByteInput, { id, body, end }: ElementHeader): Promise<Element> {
-    if (Math.min(end, input.size ?? Infinity) - body > LIMITS.tagBytes) {
-      throw new SyncframeError(
-        'limit',
-        `its element 0x${id.toString(16)} is larger than the ${LIMITS.tagBytes} bytes that are read.`,
-      );
-    }
+    checkLimit(
+      input.limits,
+      'tagBytes',
+      Math.min(end, input.size ?? Infinity) - body,
+      `its element 0x${id.toString(16)} has # bytes`,
+    );
     input.seek(body);
     return new Element(id, (await input.peek(end - body)).slice());
   }

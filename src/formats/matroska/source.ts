@@ -1,7 +1,6 @@
 // Matroska and WebM, RFC 9559.
 import { SyncframeError } from '../../error.js';
 import type { ByteInput } from '../../io/bytes.js';
-import { LIMITS } from '../../limits.js';
 import type { JobContext } from '../../pipeline/context.js';
 import type { MediaSource } from '../../pipeline/stages.js';
 import { readLeadingTags } from '../tags/outer.js';
@@ -68,7 +67,7 @@ export async function openMatroska(input: ByteInput, context: JobContext): Promi
   const duration = seconds > 0 && seconds < Infinity ? seconds : undefined;
   const entries = list
     .all(Id.TrackEntry)
-    .slice(0, LIMITS.tracks + 1)
+    .slice(0, input.limits.tracks + 1)
     .map((entry) => readTrackEntry(entry, scale, duration));
   const cues = listed(all, body).find(([id]) => id === Id.Cues)?.[1];
   const restart = (): MatroskaWalker =>

@@ -1,5 +1,4 @@
 import type { ByteInput } from '../../io/bytes.js';
-import { LIMITS } from '../../limits.js';
 import type { JobContext } from '../../pipeline/context.js';
 import type { SourceBatch } from '../../pipeline/packets.js';
 import type { Walker } from '../walked-source.js';
@@ -157,7 +156,7 @@ export class MatroskaWalker implements Walker {
         at = header.end;
       } else if (
         !header ||
-        header.end - at > LIMITS.packetBytes ||
+        header.end - at > this.input.limits.packetBytes ||
         ![Id.Timestamp, Id.SimpleBlock, Id.BlockGroup].some((id) => id === header.id)
       ) {
         at = this.#stumble(bytes, at, isLast);

@@ -1,7 +1,6 @@
 import { ByteReader } from '../../bitstream/byte-reader.js';
-import { SyncframeError } from '../../error.js';
 import type { ByteInput } from '../../io/bytes.js';
-import { LIMITS } from '../../limits.js';
+import { checkLimit } from '../../limits.js';
 
 /** A box in the file. `end` is `Infinity` for one that runs to the file's end. */
 export interface BoxPlace {
@@ -26,14 +25,9 @@ export async function boxAt(input: ByteInput, start: number): Promise<BoxPlace |
 
 export async function loadBox(input: ByteInput, { type, body, end }: BoxPlace): Promise<Box> {
   const length = Math.min(end, input.size ?? Infinity) - body;
-  if (length > LIMITS.indexBytes && length < Infinity) {
-    throw new SyncframeError(
-      'limit',
-      `its '${type}' box has ${length} bytes; at most ${LIMITS.indexBytes} are read.`,
-    );
-  }
+  if (length < Infinity) checkLimit(input.limits, 'indexBytes', length, `its '${type}' box has # bytes`);
   input.seek(body);
-  return new Box(type, (await input.peek(Math.min(length, LIMITS.indexBytes))).slice());
+  return new Box(type, (await input.peek(Math.min(length, input.limits.indexBytes))).slice());
 }
 
 /** A box in memory, with a reader over its body. */

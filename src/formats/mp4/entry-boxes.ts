@@ -3,7 +3,12 @@ import { bits, concat, fourcc, u16, u24, u32, u8, zeros } from '../../bitstream/
 import { parseOpusHead } from '../../bitstream/opus.js';
 import type { AudioTrack } from '../../pipeline/track.js';
 import { box, type Field, fullBox } from './box.js';
-import { DECODER_CONFIG, DECODER_SPECIFIC_INFO, ES_DESCRIPTOR, SL_CONFIG } from './descriptors.js';
+import {
+  DECODER_CONFIG,
+  DECODER_SPECIFIC_INFO,
+  ES_DESCRIPTOR,
+  SL_CONFIG,
+} from '../../bitstream/es-descriptor.js';
 
 /** What is known of a track's packets once they are written. */
 export interface StreamFigures {

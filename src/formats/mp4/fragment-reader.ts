@@ -1,7 +1,7 @@
 // MovieFragmentBox, ISO/IEC 14496-12 §8.8.
 import { SyncframeError } from '../../error.js';
 import type { Box } from './box-reader.js';
-import { Samples } from './samples.js';
+import { type Bounds, Samples, UNVOUCHED_PACKETS } from './samples.js';
 
 export interface SampleDefaults {
   readonly duration: number;
@@ -10,8 +10,6 @@ export interface SampleDefaults {
 }
 
 const NON_SYNC_SAMPLE = 0x10000;
-/** Samples in a run that has no table to bound it. */
-const LONGEST_PLAIN_RUN = 1 << 22;
 
 /** Each track's `trex`, by its ID. */
 export function readDefaults(moov: Box): Map<number, SampleDefaults> {
@@ -29,7 +27,7 @@ function runLength(trun: Box): number {
   const { flags } = trun.full();
   const count = trun.u32();
   trun.position = 0;
-  if (count > (flags & 0xf00 ? trun.remaining / 4 : LONGEST_PLAIN_RUN)) {
+  if (count > (flags & 0xf00 ? trun.remaining / 4 : UNVOUCHED_PACKETS)) {
     throw new SyncframeError('malformed', `a 'trun' box of ${trun.remaining} bytes claims ${count} samples.`);
   }
   return count;
@@ -66,6 +64,7 @@ export function readFragment(
   moof: Box,
   start: number,
   trackDefaults: Map<number, SampleDefaults>,
+  bounds: Bounds,
 ): Map<number, Samples> {
   const parts = moof.all('traf').flatMap((traf) => {
     const header = traf.find('tfhd');
@@ -78,6 +77,9 @@ export function readFragment(
   const counts = new Map<number, number>();
   for (const { id, runs } of parts)
     for (const run of runs) counts.set(id, (counts.get(id) ?? 0) + runLength(run));
+  const total = [...counts.values()].reduce((sum, count) => sum + count, 0);
+  if (total > moof.data.length + Math.min(UNVOUCHED_PACKETS, (1 << 16) + (bounds.size ?? Infinity)))
+    throw new SyncframeError('malformed', `a fragment claims ${total} samples, more than the file can hold.`);
   const tracks = new Map<number, Samples>();
   const rows = new Map<number, number>();
   let follows = start;
@@ -85,7 +87,7 @@ export function readFragment(
     if (!tracks.has(id))
       tracks.set(
         id,
-        Object.assign(new Samples(counts.get(id) ?? 0), {
+        Object.assign(new Samples(counts.get(id) ?? 0, bounds), {
           key: new Uint8Array(counts.get(id) ?? 0),
           statedStart: time,
         }),

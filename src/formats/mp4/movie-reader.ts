@@ -3,7 +3,6 @@ import { hasMagic } from '../../bitstream/byte-reader.js';
 import { decodeText } from '../../bitstream/text.js';
 import { SyncframeError } from '../../error.js';
 import type { ByteInput } from '../../io/bytes.js';
-import { LIMITS } from '../../limits.js';
 import type { JobContext } from '../../pipeline/context.js';
 import type { MovieMetadata, Tags } from '../../pipeline/tags.js';
 import { chaptersFrom } from '../tags/fields.js';
@@ -48,7 +47,7 @@ async function readChapterTrack(
   input: ByteInput,
   { table, timescale }: TrackHeader,
 ): Promise<{ title: string; start: number }[]> {
-  const { count, position, size, time } = readSampleTable(table, undefined, input.size);
+  const { count, position, size, time } = readSampleTable(table, undefined, input);
   const marks = [];
   for (let i = 0; i < Math.min(count, MOST_CHAPTERS); i++) {
     input.seek(position[i]);
@@ -62,8 +61,8 @@ async function readChapterTrack(
 }
 
 /** The code for video and for Dolby's boxes is loaded only if the file has them. */
-async function readHeaders(moov: Box, isQuickTime: boolean): Promise<TrackHeader[]> {
-  const traks = moov.all('trak').slice(0, LIMITS.tracks + 1);
+async function readHeaders(moov: Box, isQuickTime: boolean, mostTracks: number): Promise<TrackHeader[]> {
+  const traks = moov.all('trak').slice(0, mostTracks + 1);
   const others = traks.some((trak) => handlerOf(trak) !== 'soun')
     ? await import('./other-entries.js')
     : undefined;
@@ -100,7 +99,7 @@ export async function readMovie(input: ByteInput, context: JobContext): Promise<
       moov.find('cmov') ? 'unsupported' : 'malformed',
       `its 'moov' box is ${moov.find('cmov') ? 'compressed' : 'damaged or cut off'}.`,
     );
-  const headers = await readHeaders(moov, isQuickTime);
+  const headers = await readHeaders(moov, isQuickTime, input.limits.tracks);
   const chapterIds = headers.flatMap(({ references }) =>
     references.flatMap(([type, ids]) => (type === 'chap' ? ids : [])),
   );
@@ -108,7 +107,7 @@ export async function readMovie(input: ByteInput, context: JobContext): Promise<
 
   const { tags, gapless, chapterMarks } = readMovieTags(moov, context);
   const fragmented = moov.find('mvex') !== undefined;
-  const movie = { timescale: readTiming(mvhd).timescale || 1000, fragmented, fileSize: input.size };
+  const movie = { timescale: readTiming(mvhd).timescale || 1000, fragmented, bounds: input };
   const firstAudio = headers.find(({ content }) => content.type === 'audio');
   const timings = headers
     .filter((header) => header !== chapterTrack)

@@ -3,7 +3,7 @@ import { ByteReader } from '../../bitstream/byte-reader.js';
 import { concat, fourcc, u16, u32, zeros } from '../../bitstream/fields.js';
 import type { Mp4Description, VideoTrack } from '../../pipeline/track.js';
 import { Box } from './box-reader.js';
-import { parseEsDescriptor } from './descriptors.js';
+import { parseEsDescriptor } from '../../bitstream/es-descriptor.js';
 import type { OtherContent } from './track-header.js';
 
 const VIDEO_CODECS: Record<string, string> = {

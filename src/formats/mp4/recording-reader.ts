@@ -3,7 +3,6 @@ import { ByteReader, hasMagic } from '../../bitstream/byte-reader.js';
 import { decodeText } from '../../bitstream/text.js';
 import { SyncframeError } from '../../error.js';
 import type { ByteInput } from '../../io/bytes.js';
-import { LIMITS } from '../../limits.js';
 import type { JobContext } from '../../pipeline/context.js';
 import type { MetadataValue, MovieMetadata } from '../../pipeline/tags.js';
 import { tolerantly } from '../tags/fields.js';
@@ -11,6 +10,7 @@ import { AUXILIARY_KEYS, AUXILIARY_KINDS } from './auxiliary-layout.js';
 import { type Box, boxAt, type BoxPlace, loadBox } from './box-reader.js';
 import { readOtherEntry } from './other-entries.js';
 import { CAPTURE_RATE_KEY, DATA_TYPES, EPOCH_SECONDS, XMP_UUID } from './tag-names.js';
+import { readSlowParts, samsungCaptureRate } from './samsung.js';
 import { readTiming, readTrackHeader } from './track-header.js';
 import { TrackTiming } from './track-timing.js';
 
@@ -82,12 +82,12 @@ async function readAuxiliary(
   const movie = {
     timescale: readTiming(mvhd).timescale || 1000,
     fragmented: false,
-    fileSize: input.size,
+    bounds: input,
     base: bytesOf(keys.interleaved)?.[0] ? 0 : body,
   };
   return moov
     .all('trak')
-    .slice(0, LIMITS.tracks)
+    .slice(0, input.limits.tracks)
     .flatMap((trak, index) => {
       const header = readTrackHeader(trak, false, readOtherEntry);
       if (!header) return [];
@@ -128,9 +128,12 @@ export async function readRecording(
   if (!input.seekable && Object.values(AUXILIARY_KEYS).some(({ offset }) => entries.has(offset)))
     context.warn('its auxiliary tracks were left out: they cannot be read from a pipe.');
   const rate = entries.get(CAPTURE_RATE_KEY);
+  const captureRate = (typeof rate !== 'object' && Number(rate)) || samsungCaptureRate(moov);
+  const slowMotion = captureRate && input.seekable && input.size ? await readSlowParts(input) : undefined;
   const metadata = {
     ...readDates(moov),
-    captureRate: typeof rate === 'object' ? undefined : Number(rate) || undefined,
+    captureRate,
+    ...(slowMotion && { slowMotion }),
     entries: Object.fromEntries([...entries].filter(([key]) => !LAYOUT_KEYS.test(key))),
     xmp: await readXmp(input, places),
   };

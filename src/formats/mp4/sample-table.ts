@@ -1,7 +1,7 @@
 // SampleTableBox, ISO/IEC 14496-12 §8.5 to §8.7.
 import { SyncframeError } from '../../error.js';
 import type { Box } from './box-reader.js';
-import { blockSamples, Samples } from './samples.js';
+import { blockSamples, type Bounds, Samples, UNVOUCHED_PACKETS } from './samples.js';
 import type { SoundEntry } from './sound-entry.js';
 
 const NO_ENTRIES = new DataView(new ArrayBuffer(0));
@@ -43,16 +43,13 @@ export function descriptionRuns(table: Box): { row: number; index: number }[] {
 }
 
 /** `stsz`, or its compact form `stz2`. */
-function readSizes(
-  table: Box,
-  fileSize: number,
-): { count: number; constant: number; fill(sizes: Uint32Array): void } {
+function readSizes(table: Box): { count: number; constant: number; fill(sizes: Uint32Array): void } {
   const box = table.find('stsz') ?? table.find('stz2');
   if (!box) return { count: 0, constant: 0, fill() {} };
   box.full();
   const [field, stated] = [box.u32(), box.u32()];
   if (box.type === 'stsz' && field > 0) {
-    return { count: Math.min(stated, fileSize * 64), constant: field, fill: (sizes) => sizes.fill(field) };
+    return { count: stated, constant: field, fill: (sizes) => sizes.fill(field) };
   }
   const bits = box.type === 'stsz' ? 32 : field & 0xff;
   if (![4, 8, 16, 32].includes(bits))
@@ -105,8 +102,8 @@ export function statedLength(table: Box): number {
   return length;
 }
 
-function readBlockTable(table: Box, block: NonNullable<SoundEntry['block']>, fileSize: number): Samples {
-  const sizes = readSizes(table, fileSize);
+function readBlockTable(table: Box, block: NonNullable<SoundEntry['block']>, bounds: Bounds): Samples {
+  const sizes = readSizes(table);
   const runs: [number, number][] = [];
   if (sizes.constant) {
     // Old QuickTime counts frames, with a size of 1, whatever a block holds.
@@ -118,17 +115,23 @@ function readBlockTable(table: Box, block: NonNullable<SoundEntry['block']>, fil
       left -= Math.min(samples, left);
     });
   } else {
-    const { count, position, size } = readSampleTable(table, undefined, fileSize);
+    const { count, position, size } = readSampleTable(table, undefined, bounds);
     for (let i = 0; i < count; i++) runs.push([position[i], Math.floor(size[i] / block.bytes)]);
   }
-  return blockSamples(runs, block, 0);
+  return blockSamples(runs, block, 0, bounds);
 }
 
 /** Times are as `stts` has them, or in frames for sound in blocks. */
-export function readSampleTable(table: Box, block: SoundEntry['block'], fileSize = Infinity): Samples {
-  if (block) return readBlockTable(table, block, fileSize);
-  const sizes = readSizes(table, fileSize);
-  const samples = new Samples(sizes.count);
+export function readSampleTable(table: Box, block: SoundEntry['block'], bounds: Bounds): Samples {
+  if (block) return readBlockTable(table, block, bounds);
+  const sizes = readSizes(table);
+  if (sizes.constant && bounds.size === undefined && sizes.count > UNVOUCHED_PACKETS)
+    throw new SyncframeError(
+      'limit',
+      `it claims ${sizes.count} packets, too many for a stream. Pass it as a file or a Blob.`,
+    );
+  const fitting = sizes.constant ? Math.floor((bounds.size ?? Infinity) / sizes.constant) + 1 : Infinity;
+  const samples = new Samples(Math.min(sizes.count, fitting), bounds);
   const { position, size, time } = samples;
   sizes.fill(size);
   let row = 0;

@@ -1,5 +1,11 @@
-import { SyncframeError } from '../../error.js';
-import { LIMITS } from '../../limits.js';
+import type { ByteInput } from '../../io/bytes.js';
+import { checkLimit } from '../../limits.js';
+
+/** What bounds a table: the file that it describes, and the caller's limits. */
+export type Bounds = Pick<ByteInput, 'size' | 'limits'>;
+
+/** The most packets that a bare count may stand for, where the file's size cannot vouch for it: a day of AAC. */
+export const UNVOUCHED_PACKETS = 1 << 22;
 
 /** Where a run of one track's samples is, and when. It comes from a sample table or from a fragment. */
 export class Samples {
@@ -13,13 +19,11 @@ export class Samples {
   /** A fragment's baseMediaDecodeTime. */
   statedStart?: number;
 
-  constructor(public count: number) {
-    if (count > LIMITS.indexedPackets) {
-      throw new SyncframeError(
-        'limit',
-        `a track has ${count} packets; at most ${LIMITS.indexedPackets} are read.`,
-      );
-    }
+  constructor(
+    public count: number,
+    { limits }: Bounds,
+  ) {
+    checkLimit(limits, 'indexedPackets', count, 'a track has # packets');
     this.position = new Float64Array(count);
     this.size = new Uint32Array(count);
     this.time = new Float64Array(count + 1);
@@ -76,12 +80,25 @@ const RUN_BYTES = 1 << 16;
 
 /** Sound stored as runs of equal blocks, each `[position, blocks]`, with times in frames from `origin`. */
 export function blockSamples(
-  runs: readonly (readonly [number, number])[],
+  stated: readonly (readonly [number, number])[],
   block: { bytes: number; frames: number },
   origin: number,
+  bounds: Bounds,
 ): Samples {
   const perPacket = block.frames > 1 ? 1 : Math.ceil(RUN_BYTES / block.bytes);
-  const samples = new Samples(runs.reduce((count, [, blocks]) => count + Math.ceil(blocks / perPacket), 0));
+  // One packet more than the file can hold is enough to show that it is cut off.
+  let room =
+    perPacket * (bounds.size === undefined ? UNVOUCHED_PACKETS : 1) +
+    Math.ceil((bounds.size ?? 0) / block.bytes);
+  const runs = stated.map(([position, blocks]) => {
+    const taken = Math.min(blocks, room);
+    room -= taken;
+    return [position, taken];
+  });
+  const samples = new Samples(
+    runs.reduce((count, [, blocks]) => count + Math.ceil(blocks / perPacket), 0),
+    bounds,
+  );
   let row = 0;
   samples.time[0] = origin;
   for (const [position, blocks] of runs) {

@@ -8,7 +8,7 @@ import { pcmCodec, type PcmLayout, pcmLayout } from '../../bitstream/pcm-codec.j
 import { SyncframeError } from '../../error.js';
 import type { AudioTrack } from '../../pipeline/track.js';
 import type { Box } from './box-reader.js';
-import { parseEsDescriptor } from './descriptors.js';
+import { parseEsDescriptor } from '../../bitstream/es-descriptor.js';
 
 export interface SoundEntry extends Pick<
   AudioTrack,

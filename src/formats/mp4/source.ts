@@ -1,7 +1,7 @@
 // MP4, M4A, 3GP and QuickTime, whole or in fragments.
 import { SyncframeError } from '../../error.js';
 import type { ByteInput } from '../../io/bytes.js';
-import { LIMITS } from '../../limits.js';
+import { checkLimit } from '../../limits.js';
 import type { JobContext } from '../../pipeline/context.js';
 import { cloneBatch, type PacketBatch, sliceBatch, type SourceBatch } from '../../pipeline/packets.js';
 import type { MediaSource } from '../../pipeline/stages.js';
@@ -92,6 +92,11 @@ export class Mp4Source implements MediaSource {
     return this.readers.map(({ timing }) => timing.track);
   }
 
+  get origin(): number | undefined {
+    const times = this.readers.flatMap(({ timing }) => timing.firstFragmentTime ?? []);
+    return times.length > 0 ? Math.min(...times) : undefined;
+  }
+
   async measure(): Promise<void> {
     if (!this.input.seekable || !this.defaults) return;
     while (!this.#walkedToEnd) await this.#readFragment(this.#marks.at(-1)!);
@@ -155,11 +160,7 @@ export class Mp4Source implements MediaSource {
     const held = this.#held.get(index);
     if (held && this.#held.delete(index)) return { ...held, track: index };
     const { count, length } = reader.extent(limit);
-    if (length > LIMITS.packetBytes)
-      throw new SyncframeError(
-        'limit',
-        `a packet has ${length} bytes; at most ${LIMITS.packetBytes} are read.`,
-      );
+    if (count === 1) checkLimit(this.input.limits, 'packetBytes', length, 'a packet has # bytes');
     if (reader.position < 0)
       throw new SyncframeError('malformed', 'a fragment points before the start of the file.');
     this.input.seek(reader.position);
@@ -202,7 +203,7 @@ export class Mp4Source implements MediaSource {
       this.#walkedToEnd = true;
       return undefined;
     }
-    const byId = readFragment(moof, place.start, this.defaults!);
+    const byId = readFragment(moof, place.start, this.defaults!, this.input);
     const totals = mark.totals.map((counted) => ({ ...counted }));
     const samples = this.readers.map((reader, index) => {
       const fragment = byId.get(reader.timing.header.id);

@@ -4,7 +4,7 @@ import { rescale } from '../../pipeline/time.js';
 import { type AudioTrack, checkSoundFormat, type Track } from '../../pipeline/track.js';
 import { resolveEdits, type Timeline } from './edits.js';
 import { descriptionRuns, readSampleTable, statedLength } from './sample-table.js';
-import { blockSamples, runsOf, type Samples } from './samples.js';
+import { blockSamples, type Bounds, runsOf, type Samples } from './samples.js';
 import type { SoundEntry } from './sound-entry.js';
 import type { TrackHeader } from './track-header.js';
 
@@ -12,7 +12,7 @@ import type { TrackHeader } from './track-header.js';
 export interface Movie {
   readonly timescale: number;
   readonly fragmented: boolean;
-  readonly fileSize?: number;
+  readonly bounds: Bounds;
   /** From iTunSMPB, for the first audio track, in its own timescale. */
   readonly gapless?: { delay: number; length: number };
   /** Where its chunk offsets count from. */
@@ -63,7 +63,7 @@ export class TrackTiming {
     // AC-4's frames may not be a whole number of samples.
     this.timescale = sound && !isDoubled && sound.codec !== 'ac4' ? sound.sampleRate : timescale;
     this.changes = this.#findChanges();
-    this.table = readSampleTable(table, sound?.block, movie.fileSize);
+    this.table = readSampleTable(table, sound?.block, movie.bounds);
     for (let row = 0; movie.base && row < this.table.count; row++) this.table.position[row] += movie.base;
     this.tableTotals = { packets: 0, bytes: 0, time: 0, end: 0 };
     const { end, isCutOff } = this.#count(this.table, this.tableTotals);
@@ -122,7 +122,9 @@ export class TrackTiming {
   /** Places a fragment's samples after what `totals` has counted, and counts them. */
   append(fragment: Samples, totals: Totals): Samples {
     const block = this.#sound?.block;
-    const samples = block ? blockSamples(runsOf(fragment, block.bytes), block, totals.time) : fragment;
+    const samples = block
+      ? blockSamples(runsOf(fragment, block.bytes), block, totals.time, this.movie.bounds)
+      : fragment;
     const { statedStart } = fragment;
     if (statedStart !== undefined && fragment.count > 0) {
       this.firstFragmentTime ??=
@@ -199,7 +201,7 @@ export class TrackTiming {
     // A short last duration states the padding. A zero states nothing.
     const isPadded = this.#sound && samples.count > 0 && lastStated > 0;
     const end = isPadded ? Math.min(whole, samples.time[samples.count - 1] + lastStated) : samples.shownEnd;
-    samples.dropBeyond(this.movie.fileSize ?? Infinity, this.#sound?.block);
+    samples.dropBeyond(this.movie.bounds.size ?? Infinity, this.#sound?.block);
     totals.packets += samples.count;
     totals.bytes += samples.byteLength();
     totals.time = samples.end;

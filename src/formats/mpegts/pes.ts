@@ -1,5 +1,4 @@
 // Packetised elementary streams, ISO/IEC 13818-1 §2.4.3.6.
-import { LIMITS } from '../../limits.js';
 
 export const CLOCK_RATE = 90_000;
 const WRAP = 2 ** 33;
@@ -32,6 +31,8 @@ export class PesAssembler {
   /** The last decoding timestamp, where that is on our clock, the step that led to it, and the latest time shown. */
   #last?: { stamp: number; time: number; step: number; shown: number };
 
+  constructor(private readonly mostBytes: number) {}
+
   /** Whether the packet in hand has all the bytes that its header states. */
   get isComplete(): boolean {
     return this.#length >= this.#statedLength;
@@ -47,7 +48,7 @@ export class PesAssembler {
 
   append(payload: Uint8Array): void {
     const length = this.#length + payload.length;
-    if (!this.#isOpen || length > LIMITS.packetBytes) return;
+    if (!this.#isOpen || length > this.mostBytes) return;
     if (length > this.#bytes.length) {
       const earlier = this.#bytes;
       (this.#bytes = new Uint8Array(2 * length)).set(earlier);

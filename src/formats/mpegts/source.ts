@@ -44,10 +44,14 @@ async function openPictures({ codec }: StreamEntry): Promise<ElementaryStream | 
   return new PictureStream(codec, await loadNalSplitter());
 }
 
-function tracksOf(lanes: readonly Lane[]): Track[] {
+/** The earliest timestamp of any stream. */
+function firstStampOf(lanes: readonly Lane[]): number | undefined {
   const stamps = lanes.flatMap(({ stream }) => stream?.firstStamp ?? []);
-  const sinceFirst = (stamp: number): number => stepBetween(stamps[0], stamp);
-  const earliest = Math.min(...stamps.map(sinceFirst));
+  return stamps.sort((a, b) => stepBetween(b, a))[0];
+}
+
+function tracksOf(lanes: readonly Lane[]): Track[] {
+  const earliest = firstStampOf(lanes);
   return lanes.map(({ entry: { type, codec, language }, stream }): Track => {
     const named = { codec, language, timescale: CLOCK_RATE };
     if (!stream)
@@ -58,7 +62,7 @@ function tracksOf(lanes: readonly Lane[]): Track[] {
     const startOffset =
       firstStamp === undefined
         ? 0
-        : Math.round(((sinceFirst(firstStamp) - earliest) * track!.timescale) / CLOCK_RATE);
+        : Math.round((stepBetween(earliest!, firstStamp) * track!.timescale) / CLOCK_RATE);
     return { ...track!, language, startOffset, default: true };
   });
 }
@@ -89,7 +93,9 @@ export async function openMpegTs(
       'malformed',
       'it is an MPEG transport stream with no audio or video that its tables describe.',
     );
+  const stamp = firstStampOf(walker.lanes);
   return new WalkedSource(input, context, {
+    origin: stamp && stamp / CLOCK_RATE,
     format: 'mpegts',
     tracks: tracksOf(walker.lanes),
     tags,

@@ -166,7 +166,11 @@ export class TransportWalker implements Walker {
     if (pid === 0) return readAssociations(section).forEach((map) => this.#tables.set(map, undefined));
     for (const entry of readProgramMap(section)) {
       if (this.lanes.some((lane) => lane.entry.pid === entry.pid)) continue;
-      const lane = { entry, stream: await this.transport.openStream(entry), packets: new PesAssembler() };
+      const lane = {
+        entry,
+        stream: await this.transport.openStream(entry),
+        packets: new PesAssembler(this.input.limits.packetBytes),
+      };
       this.lanes.push(lane);
       if (lane.stream) this.#byPid.set(entry.pid, lane);
     }

@@ -17,8 +17,7 @@ function flavour(name: string, extensions: string[], codecs: string[]): OutputFo
     statesTrim: ({ codec }) => codec === 'opus',
     codecFor: () => codecs[0],
     holds: ({ codec }) => codecs.includes(codec),
-    create: async (sink, options, context) =>
-      (await import('./target.js')).OggTarget.create(format, sink, options, context),
+    create: async (sink, options) => (await import('./target.js')).OggTarget.create(format, sink, options),
   };
   return format;
 }

@@ -1,13 +1,13 @@
 import { type OggPage, PAGE_HEADER, parseOggPage } from '../../bitstream/ogg-page.js';
 import type { ByteInput } from '../../io/bytes.js';
-import type { JobContext } from '../../pipeline/context.js';
+import type { Limits } from '../../limits.js';
 import { oggModule } from '../../wasm/ogg.js';
 import { Scratch } from '../../wasm/scratch.js';
 
 export type Checksum = (page: Uint8Array) => number;
 
-export async function createChecksum(context: JobContext): Promise<Checksum> {
-  const wasm = await oggModule.instanceFor(context);
+export async function createChecksum(): Promise<Checksum> {
+  const wasm = await oggModule.pooledInstance();
   const scratch = new Scratch(wasm);
   return (page) => wasm.exports.pageChecksum(scratch.load(page), page.length) >>> 0;
 }
@@ -29,6 +29,10 @@ export class PageReader {
     private readonly checksum: Checksum,
     public position: number,
   ) {}
+
+  get limits(): Limits {
+    return this.input.limits;
+  }
 
   async next(): Promise<FoundPage | undefined> {
     const { input } = this;

@@ -11,7 +11,7 @@ import { OggWalker } from './walker.js';
 export async function openOgg(input: ByteInput, context: JobContext): Promise<MediaSource> {
   const outer = await readLeadingTags(input, context);
   const start = input.position;
-  const checksum = await createChecksum(context);
+  const checksum = await createChecksum();
   const restart = (): OggWalker => new OggWalker(new PageReader(input, checksum, start), context);
   const walker = restart();
   const stream = await walker.describe();

@@ -3,7 +3,6 @@ import { CONTINUED, FIRST_PAGE, LAST_PAGE } from '../../bitstream/ogg-page.js';
 import { parseOpusHead, writeOpusHead } from '../../bitstream/opus.js';
 import { lacing, splitVorbisHeaders } from '../../bitstream/vorbis.js';
 import type { ByteSink } from '../../io/bytes.js';
-import type { JobContext } from '../../pipeline/context.js';
 import { packetAt, type PacketBatch } from '../../pipeline/packets.js';
 import type { OutputFormat, TargetOptions } from '../../pipeline/plugins.js';
 import type { AudioTrack } from '../../pipeline/track.js';
@@ -29,13 +28,8 @@ export class OggTarget extends SingleTrackTarget {
   #reached = 0;
   #end = Infinity;
 
-  static async create(
-    format: OutputFormat,
-    sink: ByteSink,
-    options: TargetOptions,
-    context: JobContext,
-  ): Promise<OggTarget> {
-    return new OggTarget(format, sink, options, await createChecksum(context));
+  static async create(format: OutputFormat, sink: ByteSink, options: TargetOptions): Promise<OggTarget> {
+    return new OggTarget(format, sink, options, await createChecksum());
   }
 
   private constructor(

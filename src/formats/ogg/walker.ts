@@ -1,7 +1,7 @@
 import { concat } from '../../bitstream/fields.js';
 import { FIRST_PAGE, LAST_PAGE, PacketAssembler } from '../../bitstream/ogg-page.js';
 import { SyncframeError } from '../../error.js';
-import { LIMITS } from '../../limits.js';
+import { checkLimit } from '../../limits.js';
 import { BatchBuilder } from '../../pipeline/batch-builder.js';
 import type { JobContext } from '../../pipeline/context.js';
 import type { SourceBatch } from '../../pipeline/packets.js';
@@ -109,8 +109,12 @@ export class OggWalker implements Walker {
 
   /** Removes the headers from the front of `packets`. */
   #takeHeaders(link: Link, packets: Uint8Array[][], pageBytes: number): void {
-    if ((link.headerBytes += pageBytes) > LIMITS.tagBytes)
-      throw new SyncframeError('limit', `its Ogg headers have more than ${LIMITS.tagBytes} bytes.`);
+    checkLimit(
+      this.pages.limits,
+      'tagBytes',
+      (link.headerBytes += pageBytes),
+      'its Ogg headers have # bytes or more',
+    );
     while (!link.description && packets.length > 0) {
       link.headers.push(concat(packets.shift()!));
       if (link.mapping.isComplete(link.headers))

@@ -11,9 +11,6 @@ const FIELDS = 14;
 const CARRIED_FIELDS = 4;
 const FIRST_RESULT = 8;
 
-/** For each module, the key of an instance that nothing uses. A scan leaves no state in it. */
-const idleLeases = new Map<object, object>();
-
 /** What a scan remembers from one window to the next. */
 export type ScanMemory = Uint32Array;
 
@@ -41,24 +38,21 @@ export class Scanner {
   readonly #samples: number;
   readonly #window: Scratch;
   #data = 0;
+  #isFreed = false;
   #columns?: PacketColumns;
   #payload = new Uint8Array(0);
 
-  /** Takes the instance that the last scanner left, if there is one: making another costs more than most scans. */
   static async open<Exports extends ColumnExports>(
     module: WasmModule<Exports>,
     pick: (exports: Exports) => ScanFunction,
   ): Promise<Scanner> {
-    const lease = idleLeases.get(module) ?? {};
-    idleLeases.delete(module);
-    const wasm = await module.instanceFor(lease);
-    return new Scanner(wasm, pick(wasm.exports), () => idleLeases.set(module, lease));
+    const wasm = await module.pooledInstance();
+    return new Scanner(wasm, pick(wasm.exports));
   }
 
   private constructor(
     private readonly wasm: WasmInstance<ColumnExports>,
     private readonly scanFrames: ScanFunction,
-    private giveBack?: () => void,
   ) {
     this.#state = wasm.allocate(64 + ROWS * (8 + 3 * 4));
     this.#times = this.#state + 64;
@@ -71,7 +65,7 @@ export class Scanner {
 
   /** `last` says that the file ends with `bytes`. */
   scan(bytes: Uint8Array, last: boolean, memory: ScanMemory): ScanResult {
-    if (!this.giveBack) throw new SyncframeError('io', 'it is closed.');
+    if (this.#isFreed) throw new SyncframeError('io', 'it is closed.');
     this.#data = this.#window.load(bytes);
     const state = this.wasm.u32(this.#state, FIELDS);
     state.set(memory);
@@ -114,10 +108,9 @@ export class Scanner {
   }
 
   free(): void {
-    if (!this.giveBack) return;
+    if (this.#isFreed) return;
+    this.#isFreed = true;
     this.#window.free();
     this.wasm.free(this.#state);
-    this.giveBack();
-    this.giveBack = undefined;
   }
 }

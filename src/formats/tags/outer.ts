@@ -1,6 +1,6 @@
 import { hasMagic } from '../../bitstream/byte-reader.js';
 import type { ByteInput } from '../../io/bytes.js';
-import { LIMITS } from '../../limits.js';
+import { checkLimit } from '../../limits.js';
 import type { JobContext } from '../../pipeline/context.js';
 import type { Tags } from '../../pipeline/tags.js';
 import { id3v2Size } from './id3v2-size.js';
@@ -16,8 +16,9 @@ export async function readLeadingTags(input: ByteInput, context: JobContext): Pr
   let found: OuterTags = { tags: {} };
   for (let size; (size = id3v2Size(await input.peek(10)));) {
     const start = input.position;
+    checkLimit(input.limits, 'tagBytes', Math.min(size, input.size ?? size), 'its ID3v2 tag has # bytes');
     const { parseId3v2 } = await import('./id3v2-reader.js');
-    const { tags, gapless } = parseId3v2(await input.peek(Math.min(size, LIMITS.tagBytes)), context);
+    const { tags, gapless } = parseId3v2(await input.peek(Math.min(size, input.limits.tagBytes)), context);
     found = { tags: { ...tags, ...found.tags }, gapless: found.gapless ?? gapless };
     input.seek(start + size);
   }

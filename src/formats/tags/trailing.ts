@@ -2,7 +2,6 @@
 import { ByteReader, hasMagic, latin1 } from '../../bitstream/byte-reader.js';
 import { decodeText } from '../../bitstream/text.js';
 import type { ByteInput } from '../../io/bytes.js';
-import { LIMITS } from '../../limits.js';
 import type { JobContext } from '../../pipeline/context.js';
 import type { Tags } from '../../pipeline/tags.js';
 import { addCover, addText, type TagNames, tagNamed, tolerantly } from './fields.js';
@@ -70,7 +69,7 @@ export async function readTrailingTags(input: ByteInput, context: JobContext): P
   let end = input.size!;
   const lastBytes = (length: number): Promise<Uint8Array> => {
     input.seek(Math.max(0, end - length));
-    return input.peek(length > Math.min(end, LIMITS.tagBytes) ? 0 : length);
+    return input.peek(length > Math.min(end, input.limits.tagBytes) ? 0 : length);
   };
   const last = await lastBytes(128);
   const hasId3v1 = hasMagic(last, 'TAG') && !hasMagic(last, 'APETAGEX', 96);

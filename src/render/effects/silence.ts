@@ -31,11 +31,12 @@ export function findLoud(
   return found < 0 ? undefined : from + found;
 }
 
-/** Keeps the first and the last half of `keep` of every longer silence. */
+/** Keeps the first and the last half of `keep` of every longer silence. `onSkip` is told which frames go, as they do. */
 export async function createSkipper(
   format: PcmFormat,
   job: object,
   { threshold = THRESHOLD, keep = 0.2 }: SilenceOptions,
+  onSkip?: (from: number, to: number) => void,
 ): Promise<ActiveProcessor> {
   const wasm = await levelsModule.instanceFor(job);
   const queue = new SampleQueue(wasm, format);
@@ -50,6 +51,7 @@ export async function createSkipper(
     if (until - quietFrom <= kept) return;
     fadeQueued(wasm, queue, quietFrom + head - splice, quietFrom + head, 'out');
     yield* queue.take(quietFrom + head);
+    onSkip?.(queue.start, until - tail);
     queue.drop(until - tail);
     if (ends) fadeQueued(wasm, queue, until - tail, until - tail + splice, 'in');
   }

@@ -1,5 +1,5 @@
 // The ES_Descriptor of ISO/IEC 14496-1 §7.2.6, which MP4 and CAF wrap an AAC config in.
-import { ByteReader } from '../../bitstream/byte-reader.js';
+import { ByteReader } from './byte-reader.js';
 
 export const ES_DESCRIPTOR = 3;
 export const DECODER_CONFIG = 4;
