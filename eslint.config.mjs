@@ -49,7 +49,7 @@ const assemblyScriptParser = {
 };
 
 export default ts.config(
-  { ignores: ['build', 'dist'] },
+  { ignores: ['build', '**/dist'] },
   js.configs.recommended,
   { files: ['**/*.{js,mjs}'], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
   {

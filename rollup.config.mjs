@@ -63,6 +63,8 @@ export default [
       bitstream: 'src/bitstream/index.ts',
       node: 'src/node/index.ts',
       worker: 'src/node/worker.ts',
+      'batch-thread': 'src/node/batch/thread.ts',
+      testing: 'src/adapters/testing.ts',
       browser: 'src/browser/index.ts',
       'browser-worker': 'src/browser/workers/serve.ts',
       'browser-worklet': 'src/browser/audio/worklet.ts',

@@ -4,6 +4,7 @@ import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import binaryen from 'binaryen';
 import { transformSync } from 'esbuild';
+import { libopusDecoderModule } from './libopus-decoder.mjs';
 import { opencoreModule } from './opencore.mjs';
 
 const { resolve } = createRequire(import.meta.url);
@@ -46,6 +47,14 @@ extract('opus-encoder', readFileSync(resolve('@evan/opus/wasm/simd.wasm')), {
   opus_encoder_ctl_get: 'get',
   opus_encoder_ctl_set: 'set',
   opus_encode: 'encode',
+});
+
+extract('opus-decoder', await libopusDecoderModule(), {
+  j: 'allocate',
+  m: 'free',
+  i: 'create',
+  k: 'decode',
+  l: 'destroy',
 });
 
 copyFileSync(resolve('silk-wasm/lib/silk.wasm'), 'build/silk.wasm');

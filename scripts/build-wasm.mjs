@@ -25,9 +25,12 @@ function isStale(name) {
 
 const LIBRARY_SCRIPT = 'scripts/build-libraries.mjs';
 const librariesBuilt = statSync('build/amr-encoder.js', { throwIfNoEntry: false })?.mtimeMs ?? 0;
-const librariesAreStale = [LIBRARY_SCRIPT, 'scripts/opencore.mjs', 'package.json'].some(
-  (file) => statSync(file).mtimeMs > librariesBuilt,
-);
+const librariesAreStale = [
+  LIBRARY_SCRIPT,
+  'scripts/opencore.mjs',
+  'scripts/libopus-decoder.mjs',
+  'package.json',
+].some((file) => statSync(file).mtimeMs > librariesBuilt);
 const names =
   positionals.length > 0 ? positionals : Object.keys(targets).filter((name) => values.debug || isStale(name));
 const queue = [

@@ -10,7 +10,7 @@ const JOINED =
   /^(?!amr-encoder)(main|(aac|adts|amr|api|bitstream|cli|formats|io|mp4|node|pcm|pipeline|render|syncframes|wasm|wav)-.*|tags-(outer|fields|gapless|genres))\.js$/;
 
 const SELDOM_USED =
-  /^(cli-(mix|concat|waveform|mux|repair|help|clips|batch|worker)|api-(normalize|clip|pulling|reusable-input|pcm-bytes|diagnose|convert-video|hls|playlist)|render-(crossfader|sample-queue|filters)|mp4-(auxiliary-.*|adapters|checkpoint-writer|recording-reader|other-entries|dolby-entries)|bitstream-(ac4.*|truehd|annex-b|parameter-sets)|io-(url|http)|node-batch.*)\.js$/;
+  /^(cli-(mix|concat|waveform|mux|repair|help|clips|batch|worker|file-report)|api-(normalize|clip|pulling|reusable-input|pcm-bytes|diagnose|convert-video|hls|playlist)|render-(crossfader|sample-queue|filters)|mp4-(auxiliary-.*|adapters|checkpoint-writer|recording-reader|other-entries|dolby-entries)|bitstream-(ac4.*|truehd|annex-b|parameter-sets)|io-(url|http))\.js$/;
 
 function bytecodeOf(source) {
   setFlagsFromString('--no-lazy');
@@ -50,6 +50,8 @@ export const packCli = (isLibrary) => ({
     const files = {
       'chunks.js': source,
       'chunks.cache': bytecodeOf(source),
+      // A batch's threads run the library.
+      'batch-thread.js': "import('../batch-thread.js');\n",
       'package.json': '{ "type": "commonjs" }\n',
     };
     for (const [fileName, contents] of Object.entries(files))

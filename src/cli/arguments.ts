@@ -40,9 +40,9 @@ export function parseArguments<const Known extends Flags>(
     if (type === 'string' && (token.value === undefined || tookNextFlag))
       throw new UsageError(`${token.rawName} needs a value.`);
   }
-  if (names[0].endsWith('...') ? positionals.length < names.length : positionals.length !== names.length) {
+  if (names[0]?.endsWith('...') ? positionals.length < names.length : positionals.length !== names.length) {
     throw new UsageError(
-      `expected ${names.join(' and ')}, but ${positionals.length === 1 ? '1 file was' : `${positionals.length} files were`} given.`,
+      `expected ${names.join(' and ') || 'only options'}, but ${positionals.length === 1 ? '1 file was' : `${positionals.length} files were`} given.`,
     );
   }
   return { values: values as Values<Known>, files: positionals };

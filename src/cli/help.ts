@@ -29,11 +29,18 @@ const OUTPUT_OPTIONS = `Output options:
   --json                 print what was done, as JSON
   --quiet                no progress bar and no warnings`;
 
+const INPUT_OPTIONS = `Input options:
+
+  --header "Name: value" send it to a URL's own origin
+  --timeout T            how long to wait for a server (30)
+  --retries N            how often to try a failed request again (5)
+  --limit NAME=N         raise or lower a limit, such as channels=128`;
+
 const CONVERT = `syncframe convert IN OUT [options] [output options]
 
   Converts or trims IN. OUT's extension picks the container and its usual codec.
   Sound is copied, not re-encoded, wherever that is exact. Video is always copied.
-  IN may be an http(s) URL. - is standard input or output.
+  IN may be an http(s) URL or an HLS playlist, and OUT.m3u8 writes one. - is standard input or output.
 
   --start T, --end T     the part to keep; T is 90, 1.5 or 1:30.25
   --track N              of its type, take only this track, as probe numbers them
@@ -124,6 +131,31 @@ const PROBE = `syncframe probe FILE [options]
   Example:
     syncframe probe note.amr --json`;
 
+const BATCH = `syncframe batch DIR OUTDIR --format NAME [options] [output options]
+
+  Converts every file under DIR into the same place under OUTDIR. A bad file is named, and the rest go on.
+  An output that is no older than its input is skipped, unless --force. --json prints a line for each file.
+
+  --jobs N               how many files at once (default: the core count)
+  --redis URL            queue the files for workers, and follow them
+  --queue NAME           the queue (syncframe)
+  --start T, --end T, --track N, --no-video, --no-audio
+
+  Example:
+    syncframe batch notes converted --format m4a`;
+
+const WORKER = `syncframe worker --redis URL --root DIR [options]
+
+  Runs the jobs that batch --redis queues, until it is sent SIGTERM.
+
+  --root DIR             a folder that jobs may read and write; give it once for each
+  --jobs N               how many at once (default: the core count)
+  --grace T              how long jobs may take to finish after SIGTERM, before they are handed back (5)
+  --queue NAME, --limit NAME=N, --json, --quiet
+
+  Example:
+    syncframe worker --redis redis://localhost --root /srv/audio`;
+
 const EXITS = 'Exit codes: 0 done, 1 failed, 2 usage, 130 interrupted. OUT appears whole or not at all.';
 
 const SECTIONS = new Map([
@@ -134,6 +166,8 @@ const SECTIONS = new Map([
   ['waveform', [WAVEFORM]],
   ['mux', [MUX, OUTPUT_OPTIONS]],
   ['repair', [REPAIR, OUTPUT_OPTIONS]],
+  ['batch', [BATCH, OUTPUT_OPTIONS]],
+  ['worker', [WORKER]],
 ]);
 
 export function helpFor(command = ''): string {
@@ -141,5 +175,5 @@ export function helpFor(command = ''): string {
     ...[...SECTIONS.values()].map(([usage]) => usage),
     OUTPUT_OPTIONS,
   ];
-  return `Usage:\n\n${[...sections, EXITS].join('\n\n')}`;
+  return `Usage:\n\n${[...sections, ...(command === 'worker' ? [] : [INPUT_OPTIONS]), EXITS].join('\n\n')}`;
 }

@@ -12,6 +12,8 @@ const COMMANDS = {
   waveform: () => import('./waveform.js'),
   mux: () => import('./mux.js'),
   repair: () => import('./repair.js'),
+  batch: () => import('./batch.js'),
+  worker: () => import('./worker.js'),
 };
 const EXIT = { failed: 1, usage: 2 };
 const SIGNAL_EXITS = { SIGINT: 130, SIGTERM: 143, SIGHUP: 129 };

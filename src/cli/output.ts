@@ -1,6 +1,6 @@
 // What the commands that write a file have in common.
 import type { ConvertResult } from '../api/assemble.js';
-import type { OutputOptions } from '../api/options.js';
+import type { ConvertOptions, OutputOptions } from '../api/options.js';
 import type { Platform } from '../api/platform.js';
 import { SyncframeError } from '../error.js';
 import { builtin } from '../node/builtins.js';
@@ -10,6 +10,7 @@ import { streamSink } from '../node/stream-sink.js';
 import type { SampleFormat } from '../pipeline/plugins.js';
 import { flag, parseDecimal, parseNumber, parseTime, text, UsageError, type Values } from './arguments.js';
 import { ProgressBar } from './progress.js';
+import { SOURCE_FLAGS, sourceOptions } from './source-flags.js';
 import { parseTags } from './tags.js';
 import {
   formatSize,
@@ -23,6 +24,7 @@ import {
 } from './terminal.js';
 
 export const OUTPUT_FLAGS = {
+  ...SOURCE_FLAGS,
   format: text,
   codec: text,
   bitrate: text,
@@ -52,6 +54,54 @@ export const OUTPUT_FLAGS = {
   json: flag,
   quiet: flag,
 } as const;
+
+/** What to take of one input. */
+export const CHOICE_FLAGS = {
+  start: text,
+  end: text,
+  track: text,
+  'no-video': flag,
+  'no-audio': flag,
+} as const;
+
+export const choiceOptions = (values: Values<typeof CHOICE_FLAGS>): ConvertOptions<unknown> => ({
+  start: parseTime('start', values.start),
+  end: parseTime('end', values.end),
+  track: parseNumber('track', values.track),
+  noVideo: values['no-video'],
+  noAudio: values['no-audio'],
+});
+
+export function outputOptions(values: Values<typeof OUTPUT_FLAGS>): OutputOptions<unknown> {
+  const silence = { threshold: parseDecimal('silence-threshold', values['silence-threshold']) };
+  return {
+    ...sourceOptions(values),
+    format: values.format,
+    codec: values.codec,
+    bitrate: values.bitrate,
+    quality: parseNumber('quality', values.quality),
+    sampleRate: parseNumber('rate', values.rate),
+    channels: parseNumber('channels', values.channels),
+    sampleFormat: values['sample-format'] as SampleFormat,
+    gain: parseDecimal('gain', values.gain),
+    normalize: parseDecimal('normalize', values.normalize),
+    truePeak: parseDecimal('true-peak', values['true-peak']),
+    fadeIn: parseTime('fade-in', values['fade-in']),
+    fadeOut: parseTime('fade-out', values['fade-out']),
+    speed: parseDecimal('speed', values.speed),
+    pitch: parseDecimal('pitch', values.pitch),
+    skipSilence: values['skip-silence'] && silence,
+    trimSilence: values['trim-silence'] && silence,
+    limiter: values.limiter,
+    threads: parseNumber('threads', values.threads),
+    tags: parseTags(values.tag ?? []),
+    copy: values.copy,
+    reencode: values.reencode,
+    dither: values.dither,
+    fragmented: values.fragmented,
+    noTags: values['no-tags'],
+  };
+}
 
 export function outputFor(argument: string, force = false, format?: string): unknown {
   if (argument === '-') {
@@ -95,32 +145,8 @@ export async function runWriting(
   job: (platform: Platform, options: OutputOptions<unknown>) => Promise<ConvertResult>,
 ): Promise<void> {
   const bar = !values.quiet && isTerminal(2) ? new ProgressBar() : undefined;
-  const silence = { threshold: parseDecimal('silence-threshold', values['silence-threshold']) };
   const options: OutputOptions<unknown> = {
-    format: values.format,
-    codec: values.codec,
-    bitrate: values.bitrate,
-    quality: parseNumber('quality', values.quality),
-    sampleRate: parseNumber('rate', values.rate),
-    channels: parseNumber('channels', values.channels),
-    sampleFormat: values['sample-format'] as SampleFormat,
-    gain: parseDecimal('gain', values.gain),
-    normalize: parseDecimal('normalize', values.normalize),
-    truePeak: parseDecimal('true-peak', values['true-peak']),
-    fadeIn: parseTime('fade-in', values['fade-in']),
-    fadeOut: parseTime('fade-out', values['fade-out']),
-    speed: parseDecimal('speed', values.speed),
-    pitch: parseDecimal('pitch', values.pitch),
-    skipSilence: values['skip-silence'] && silence,
-    trimSilence: values['trim-silence'] && silence,
-    limiter: values.limiter,
-    threads: parseNumber('threads', values.threads),
-    tags: parseTags(values.tag ?? []),
-    copy: values.copy,
-    reencode: values.reencode,
-    dither: values.dither,
-    fragmented: values.fragmented,
-    noTags: values['no-tags'],
+    ...outputOptions(values),
     onProgress: bar && ((fraction) => bar.update(fraction)),
     signal,
     output: outputFor(output, values.force, values.format),

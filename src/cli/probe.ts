@@ -1,9 +1,11 @@
 import { type ProbedTrack, probeOn, type ProbeResult } from '../api/probe.js';
 import { nodePlatform } from '../node/platform.js';
 import { inputFor, parseArguments } from './arguments.js';
+import { SOURCE_FLAGS, sourceOptions } from './source-flags.js';
 import { formatSize, formatTime, printable, printOutput, printWarnings, toJson } from './terminal.js';
 
 const FLAGS = {
+  ...SOURCE_FLAGS,
   json: { type: 'boolean' },
   packets: { type: 'boolean' },
   loudness: { type: 'boolean' },
@@ -54,6 +56,7 @@ function describe({ format, duration, tracks, tags }: ProbeResult): string[] {
 export async function run(args: string[], signal: AbortSignal): Promise<void> {
   const { values, files } = parseArguments(args, FLAGS, ['FILE']);
   const result = await probeOn(nodePlatform, inputFor(files[0]), {
+    ...sourceOptions(values),
     packets: values.packets,
     loudness: values.loudness,
     signal,

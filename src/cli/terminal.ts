@@ -8,13 +8,13 @@ const escape = (character: string): string => `\\u${character.charCodeAt(0).toSt
 export const printable = (text: string): string =>
   text.replace(UNSAFE, (character) => (character === '\n' ? '\\n' : escape(character)));
 
-/** Indented JSON with bytes as base64. It has no raw control characters either. */
-export function toJson(value: unknown): string {
+/** JSON with bytes as base64. It has no raw control characters either. */
+export function toJson(value: unknown, indent = 2): string {
   const replacer = function (this: Record<string, unknown>, key: string, item: unknown): unknown {
     const original = this[key];
     return original instanceof Uint8Array ? Buffer.from(original).toString('base64') : item;
   };
-  return JSON.stringify(value, replacer, 2).replace(UNSAFE, (character) =>
+  return JSON.stringify(value, replacer, indent).replace(UNSAFE, (character) =>
     character === '\n' ? character : escape(character),
   );
 }

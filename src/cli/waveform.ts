@@ -4,9 +4,11 @@ import { nodePlatform } from '../node/platform.js';
 import { blaming, cleanUp } from '../pipeline/failure.js';
 import { flag, inputFor, parseArguments, parseNumber, parseTime, text, UsageError } from './arguments.js';
 import { outputFor } from './output.js';
+import { SOURCE_FLAGS, sourceOptions } from './source-flags.js';
 import { printWarnings } from './terminal.js';
 
 const FLAGS = {
+  ...SOURCE_FLAGS,
   format: text,
   start: text,
   end: text,
@@ -30,6 +32,7 @@ export async function run(args: string[], signal: AbortSignal): Promise<void> {
     color: values.color,
   };
   const options = {
+    ...sourceOptions(values),
     start: parseTime('start', values.start),
     end: parseTime('end', values.end),
     track: parseNumber('track', values.track),

@@ -1,4 +1,4 @@
-// The MPEG, Opus and Vorbis libraries make a WebAssembly memory for each decoder, and a browser allows about 120.
+// The MPEG and Vorbis libraries make a WebAssembly memory for each decoder, and a browser allows about 120.
 // They have a hook for their own workers, by which a decoder can be given the memory of an earlier one.
 import type { JobContext } from '../pipeline/context.js';
 import { checkRoomForInstance } from '../wasm/module.js';

@@ -3,6 +3,8 @@
 import { createRequire } from 'node:module';
 
 interface Builtins {
+  crypto: typeof import('node:crypto');
+  events: typeof import('node:events');
   fs: typeof import('node:fs');
   os: typeof import('node:os');
   path: typeof import('node:path');

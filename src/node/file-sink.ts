@@ -1,7 +1,9 @@
 import type { ByteSink } from '../io/bytes.js';
 import { builtin } from './builtins.js';
+import { CompanionFolder } from './companion-folder.js';
 import { onFile } from './file-errors.js';
 import { streamSink } from './stream-sink.js';
+import { temporaryFor } from './temporary.js';
 
 const fs = builtin('fs');
 const paths = builtin('path');
@@ -69,14 +71,10 @@ export function pathSink(path: string): ByteSink {
   if (existing && !existing.isFile()) return streamSink(fs.createWriteStream(path), path);
 
   const destination = attempt(() => followLinks(path));
-  const temporary = paths.join(
-    paths.dirname(destination),
-    `.syncframe-${Math.random().toString(36).slice(2)}.part`,
-  );
+  const temporary = temporaryFor(destination);
   const descriptor = attempt(() => fs.openSync(temporary, 'wx+', existing ? 0o600 : 0o666));
   let isOpen = true;
-  /** Where companions wait. */
-  let folder: string | undefined;
+  const beside = new CompanionFolder(temporary);
   const closeFile = (): void => {
     if (!isOpen) return;
     isOpen = false;
@@ -89,24 +87,23 @@ export function pathSink(path: string): ByteSink {
     read: (into, position) => attempt(() => fs.readSync(descriptor, into, 0, into.length, position)),
     companions: () => ({
       stem: paths.parse(path).name,
-      put: (name, bytes) =>
-        attempt(() => fs.writeFileSync(paths.join((folder ??= fs.mkdtempSync(temporary)), name), bytes)),
+      put: (name, bytes) => attempt(() => beside.put(name, bytes)),
     }),
     close: () =>
       attempt(() => {
-        for (const name of folder ? fs.readdirSync(folder) : [])
-          fs.renameSync(paths.join(folder!, name), paths.join(paths.dirname(destination), name));
-        if (folder) fs.rmdirSync(folder);
         if (existing) fs.fchmodSync(descriptor, existing.mode);
         closeFile();
+        beside.publish();
         fs.renameSync(temporary, destination);
+        beside.remove();
       }),
     abort() {
       try {
         closeFile();
       } finally {
-        for (const left of folder ? [temporary, folder] : [temporary])
-          fs.rmSync(left, { force: true, recursive: true });
+        fs.rmSync(temporary, { force: true });
+        beside.undo();
+        beside.remove();
       }
     },
   };

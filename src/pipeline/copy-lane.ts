@@ -48,7 +48,7 @@ export class CopyLane extends Lane {
   #packetsInRange(): number | undefined {
     const { packetCount, duration, preroll = 0 } = this.track;
     if (!packetCount || !duration) return packetCount;
-    const share = (this.endTick - this.startTick + preroll) / duration;
+    const share = Math.max(0, this.endTick - this.startTick + preroll) / duration;
     return Math.min(
       packetCount,
       Math.ceil(packetCount * share) + (this.track.type === 'video' ? LONG_GROUP : 2),

@@ -6,6 +6,7 @@ import { build } from 'esbuild';
 import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { ROOT } from '../support/cli.js';
+import { packInto } from '../support/pack.js';
 import { ffmpegDecode } from '../support/ffmpeg.js';
 import { convertBytes, slice, wavOf } from '../support/library.js';
 import { snr, sweep } from '../support/signals.js';
@@ -58,20 +59,33 @@ describe('packed', () => {
   let inProject;
 
   beforeAll(() => {
-    const name = run('npm', ['pack', '--silent', '--pack-destination', pathOf()], { cwd: ROOT })
-      .trim()
-      .split('\n')
-      .at(-1);
-    run('npx', ['--no', 'publint', '--', '--strict', pathOf(name)], { cwd: ROOT });
-    inProject = install('packed', pathOf(name));
+    const packed = packInto(pathOf());
+    run('npx', ['--no', 'publint', '--', '--strict', packed], { cwd: ROOT });
+    inProject = install('packed', packed);
   });
 
   it('runs the main job', () => expectMainJob('packed', inProject));
 
+  it('can be imported, every entry of it, where there is no browser', () => {
+    const entries = Object.keys(JSON.parse(readFileSync(`${ROOT}package.json`)).exports).filter(
+      (name) => !name.endsWith('.json'),
+    );
+    const script = `const before = Reflect.ownKeys(globalThis).length;
+      for (const name of ${JSON.stringify(entries)}) await import('syncframe' + name.slice(1));
+      console.log(Reflect.ownKeys(globalThis).filter((key) => typeof key === 'string').length <= before);`;
+    expect(inProject('node', '--input-type=module', '-e', script)).toBe('true\n');
+  });
+
+  it('names the packages that a queue needs', () => {
+    expect(() =>
+      inProject('npx', '--no', 'syncframe', 'worker', '--redis', 'redis://127.0.0.1:1', '--root', '.'),
+    ).toThrow(/npm install bullmq ioredis/);
+  });
+
   it('has types that compile', () => {
     writeFileSync(
       pathOf('packed', 'use.ts'),
-      "import { convert } from 'syncframe';\nexport const size: number = (await convert(new Blob([]), { format: 'm4a' })).blob.size;",
+      "import 'syncframe/browser';\nimport 'syncframe/video';\nimport 'syncframe/testing';\nimport 'syncframe/mp4-muxer';\nimport { convert } from 'syncframe';\nexport const size: number = (await convert(new Blob([]), { format: 'm4a' })).blob.size;",
     );
     const flags = ['--noEmit', '--strict', '--target', 'es2022', '--module', 'preserve', 'use.ts'];
     expect(inProject(process.execPath, `${ROOT}node_modules/typescript/bin/tsc`, ...flags)).toBe('');

@@ -4,15 +4,16 @@ import { SyncframeError } from '../../error.js';
 import type { JobContext } from '../../pipeline/context.js';
 import type { Decoder } from '../../pipeline/stages.js';
 import { type AudioTrack, checkSoundFormat } from '../../pipeline/track.js';
-import { LibraryDecoder, type PacketEngine, quietly } from '../library-decoder.js';
-import { SharedMemory } from '../shared-memory.js';
+import { opusDecoderModule } from '../../wasm/opus-decoder.js';
+import { Scratch } from '../../wasm/scratch.js';
+import { LibraryDecoder, type PacketEngine } from '../library-decoder.js';
 
-/** The library's input buffer, for each channel: 120 ms at 256 kb/s. */
-const LARGEST_PACKET = 3840;
+/** Frames in 120 ms. */
+const LONGEST_PACKET = 5760;
+/** Where a decoder points to its interleaved samples, which `destroy` forgets. */
+const SAMPLES_FIELD = 20;
 const SILENT_CHANNEL = 255;
 const AMBISONIC_PROJECTION = 3;
-
-const memory = new SharedMemory();
 
 async function start({ config }: AudioTrack, context: JobContext): Promise<PacketEngine> {
   const { channels, mappingFamily, mapping, outputGain } = parseOpusHead(config);
@@ -27,21 +28,38 @@ async function start({ config }: AudioTrack, context: JobContext): Promise<Packe
   const isValid =
     table.length === channels &&
     streamCount >= Math.max(1, coupledStreamCount) &&
+    streamCount + coupledStreamCount <= SILENT_CHANNEL &&
     table.every((index) => index < streamCount + coupledStreamCount || index === SILENT_CHANNEL);
   if (!isValid) throw new SyncframeError('malformed', 'its Opus header has an impossible channel mapping.');
-  const { OpusDecoder } = await import('opus-decoder');
-  const settings = { channels, streamCount, coupledStreamCount, channelMappingTable: table };
-  const library = await memory.create(context, () => new OpusDecoder(settings), channels > 8);
+  const wasm = await opusDecoderModule.instanceFor(context);
+  const input = new Scratch(wasm);
+  const output = wasm.allocate(4 * LONGEST_PACKET * channels);
+  const decoder = wasm.exports.create(
+    OPUS_RATE,
+    channels,
+    streamCount,
+    coupledStreamCount,
+    input.load(Uint8Array.from(table)),
+    0,
+    0,
+  );
   const gain = 10 ** (outputGain / 256 / 20);
   return {
     sampleRate: OPUS_RATE,
     channels,
     decode(packet) {
-      if (packet.length === 0 || packet.length > LARGEST_PACKET * channels) return undefined;
-      const { channelData, errors } = quietly(() => library.decodeFrame(packet));
-      if (errors.length > 0) return undefined;
+      const frames = packet.length && wasm.exports.decode(decoder, input.load(packet), packet.length, output);
+      if (frames <= 0) return undefined;
+      // Copies, since another decoder may grow the memory while they are lent.
+      const channelData = table.map((_, channel) => wasm.f32(output + 4 * frames * channel, frames).slice());
       const rows = gain === 1 ? channelData : channelData.map((row) => row.map((sample) => sample * gain));
       return mappingFamily === 1 ? toWavOrder(rows) : rows;
+    },
+    free() {
+      wasm.free(wasm.u32(decoder + SAMPLES_FIELD, 1)[0]);
+      wasm.exports.destroy(decoder);
+      wasm.free(output);
+      input.free();
     },
   };
 }

@@ -2,6 +2,7 @@
 import { parseStreamInfo, STREAMINFO_BYTES, type StreamInfo } from '../../bitstream/flac.js';
 import { SyncframeError } from '../../error.js';
 import type { ByteInput } from '../../io/bytes.js';
+import { checkLimit } from '../../limits.js';
 import type { JobContext } from '../../pipeline/context.js';
 import type { MediaSource } from '../../pipeline/stages.js';
 import type { Tags } from '../../pipeline/tags.js';
@@ -29,8 +30,10 @@ async function readMetadata(input: ByteInput, tags: Tags, context: JobContext): 
     if (config && body + length > (input.size ?? Infinity)) break;
     input.seek(body);
     if (type === STREAMINFO) config = (await input.peek(STREAMINFO_BYTES)).slice();
-    if (type === VORBIS_COMMENT || type === PICTURE)
+    if (type === VORBIS_COMMENT || type === PICTURE) {
+      checkLimit(input.limits, 'tagBytes', length, 'a tag has # bytes');
       readTagBlock(type, await input.peek(length), tags, context);
+    }
     input.seek(body + length);
     isLast = flags >= LAST_BLOCK;
   }

@@ -10,6 +10,8 @@ export interface SampleDefaults {
 }
 
 const NON_SYNC_SAMPLE = 0x10000;
+/** Ten seconds of PCM, which has a sample for each frame. */
+const LONGEST_PIPED_RUN = 1 << 19;
 
 /** Each track's `trex`, by its ID. */
 export function readDefaults(moov: Box): Map<number, SampleDefaults> {
@@ -80,6 +82,11 @@ export function readFragment(
   const total = [...counts.values()].reduce((sum, count) => sum + count, 0);
   if (total > moof.data.length + Math.min(UNVOUCHED_PACKETS, (1 << 16) + (bounds.size ?? Infinity)))
     throw new SyncframeError('malformed', `a fragment claims ${total} samples, more than the file can hold.`);
+  if (bounds.size === undefined && total > moof.data.length + LONGEST_PIPED_RUN)
+    throw new SyncframeError(
+      'limit',
+      `a fragment claims ${total} samples, too many for a stream. Pass it as a file or a Blob.`,
+    );
   const tracks = new Map<number, Samples>();
   const rows = new Map<number, number>();
   let follows = start;

@@ -160,7 +160,13 @@ export class Mp4Source implements MediaSource {
     const held = this.#held.get(index);
     if (held && this.#held.delete(index)) return { ...held, track: index };
     const { count, length } = reader.extent(limit);
-    if (count === 1) checkLimit(this.input.limits, 'packetBytes', length, 'a packet has # bytes');
+    if (length > this.input.limits.packetBytes)
+      checkLimit(
+        this.input.limits,
+        'packetBytes',
+        count === 1 ? length : Math.ceil(length / count),
+        'a packet has # bytes or more',
+      );
     if (reader.position < 0)
       throw new SyncframeError('malformed', 'a fragment points before the start of the file.');
     this.input.seek(reader.position);
