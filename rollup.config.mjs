@@ -6,6 +6,7 @@ import { transform } from 'esbuild';
 import manifest from './package.json' with { type: 'json' };
 import { embedWasm } from './scripts/embed-wasm.mjs';
 import { packCli } from './scripts/pack-cli.mjs';
+import { FOLDER, portableFiles, portableWorker } from './scripts/portable-worker.mjs';
 
 /** Strips types, which `tsc` checks. Sources import each other by their `.js` names. */
 const typescript = () => ({
@@ -44,6 +45,8 @@ const shared = {
   },
 };
 
+const externalButLoader = (id) => shared.external(id) && id !== '@assemblyscript/loader';
+
 rmSync('dist', { recursive: true, force: true });
 cpSync('node_modules/@audio/decode-amr/LICENSE', 'dist/LICENSE-APACHE');
 
@@ -58,6 +61,29 @@ const output = { chunkFileNames, generatedCode: 'es2015', hoistTransitiveImports
 export default [
   {
     ...shared,
+    input: { serve: 'src/browser/workers/serve.ts' },
+    external: externalButLoader,
+    plugins: [...shared.plugins, portableWorker()],
+    output: {
+      ...output,
+      dir: `dist/${FOLDER}`,
+      format: 'amd',
+      exports: 'named',
+      interop: 'esModule',
+      esModule: false,
+      strict: false,
+      minifyInternalExports: true,
+      generatedCode: { preset: 'es2015', symbols: false },
+    },
+  },
+  {
+    ...shared,
+    input: { loader: 'src/browser/workers/portable-loader.ts' },
+    output: { dir: `dist/${FOLDER}`, format: 'es' },
+  },
+  {
+    ...shared,
+    plugins: [...shared.plugins, portableFiles()],
     input: {
       index: 'src/index.ts',
       bitstream: 'src/bitstream/index.ts',
@@ -66,6 +92,8 @@ export default [
       'batch-thread': 'src/node/batch/thread.ts',
       testing: 'src/adapters/testing.ts',
       browser: 'src/browser/index.ts',
+      // An entry, so that a page which only converts shares no chunk with the code that its worker runs.
+      'browser-functions': 'src/browser/functions.ts',
       'browser-worker': 'src/browser/workers/serve.ts',
       'browser-worklet': 'src/browser/audio/worklet.ts',
       video: 'src/browser/video/index.ts',
@@ -78,7 +106,7 @@ export default [
     ...shared,
     input: { main: 'src/cli/main.ts' },
     // Resolving a package costs milliseconds too.
-    external: (id) => shared.external(id) && id !== '@assemblyscript/loader',
+    external: externalButLoader,
     plugins: [packCli(isLibrary), ...shared.plugins],
     output: { ...output, dir: 'dist/cli', format: 'cjs', exports: 'named', dynamicImportInCjs: false },
   },

@@ -5,11 +5,13 @@ import { convert, decode } from '../dist/node.js';
 import { music } from '../test/support/signals.js';
 
 const RATE = 44100;
+/** How `loadSound`'s bytes are read. */
+export const RAW = { sampleRate: RATE, channels: 2, sampleFormat: 's16' };
 const AMR_MAGIC = 6;
 const AMR_BYTES_A_SECOND = 50 * 32;
 
 /** Every readable file of `folder`, one after another, as interleaved 16-bit stereo. */
-async function loadSound(folder) {
+export async function loadSound(folder) {
   const names = folder ? readdirSync(folder).sort() : [];
   const clips = [];
   for (const name of names)
@@ -35,11 +37,16 @@ function wavOf(samples) {
   return Buffer.concat([...header.map((part) => Buffer.from(part)), samples]);
 }
 
+export const loopAmr = (file, seconds) =>
+  Buffer.concat([
+    file.subarray(0, AMR_MAGIC),
+    Buffer.alloc(AMR_BYTES_A_SECOND * seconds, file.subarray(AMR_MAGIC)),
+  ]);
+
 /** Writes the inputs to `folder`, with every length but the voice note's times `scale`. */
 export async function makeInputs(folder, clips, scale) {
   const at = (name) => join(folder, name);
-  const looped = (bytes, length) => Buffer.alloc(length, bytes);
-  writeFileSync(at('song.wav'), wavOf(looped(await loadSound(clips), 4 * RATE * 300 * scale)));
+  writeFileSync(at('song.wav'), wavOf(Buffer.alloc(4 * RATE * 300 * scale, await loadSound(clips))));
   for (const name of ['song.m4a', 'song.aac', 'song.flac', 'song.mp3', 'song.opus'])
     await convert(at('song.wav'), { output: at(name) });
   writeFileSync(at('hour.aac'), Buffer.concat(Array(12).fill(readFileSync(at('song.aac')))));
@@ -51,13 +58,6 @@ export async function makeInputs(folder, clips, scale) {
     'note.amr': 10,
     'call.amr': 600 * scale,
     'hour.amr': 3600 * scale,
-  })) {
-    writeFileSync(
-      at(name),
-      Buffer.concat([
-        voice.subarray(0, AMR_MAGIC),
-        looped(voice.subarray(AMR_MAGIC), AMR_BYTES_A_SECOND * seconds),
-      ]),
-    );
-  }
+  }))
+    writeFileSync(at(name), loopAmr(voice, seconds));
 }

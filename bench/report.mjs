@@ -6,7 +6,7 @@ const figure = (value) =>
     minimumSignificantDigits: value < 10 ? 2 : 1,
     maximumSignificantDigits: value < 10 ? 2 : 3,
   });
-const table = ([header, ...rows]) =>
+export const table = ([header, ...rows]) =>
   [header, header.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
 
 function jobRow({ name, target, tools, ratios }) {

@@ -4,6 +4,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
+import { batchJob } from './batch.mjs';
 import { makeInputs } from './inputs.mjs';
 import { listJobs } from './jobs.mjs';
 import { timeKernels } from './kernels.mjs';
@@ -23,9 +24,11 @@ const folder = mkdtempSync(join(tmpdir(), 'syncframe-bench-'));
 try {
   await makeInputs(folder, values.clips, scale);
   const jobs = [];
-  for (const job of listJobs(scale).filter(({ name }) => new RegExp(values.only ?? '').test(name))) {
+  for (const job of [...listJobs(scale), batchJob(scale)].filter(({ name }) =>
+    new RegExp(values.only ?? '').test(name),
+  )) {
     console.error(job.name);
-    const { syncframe, ...peers } = await timeJob(job, folder, rounds);
+    const { syncframe, ...peers } = await (job.time ?? timeJob)(job, folder, rounds);
     const ratios = Object.fromEntries(
       Object.entries(peers).map(([tool, { seconds }]) => [tool, seconds / syncframe.seconds]),
     );

@@ -3,6 +3,7 @@ import type { Clip } from './clip.js';
 import { find, showProblem } from './page.js';
 import { outputOptions } from './settings.js';
 
+const LOUDEST = 16;
 let playing: { clip: Clip; player: AudioPlayer } | undefined;
 
 export function stopListening(): void {
@@ -37,7 +38,7 @@ export async function toggleListening(clip: Clip): Promise<void> {
   player.addEventListener('ended', () => end());
   player.addEventListener('error', (event) => end((event as ErrorEvent).error));
   try {
-    Object.assign(player, { speed, pitch, skipSilence, volume: Math.min(1, volume) });
+    Object.assign(player, { speed, pitch, skipSilence, volume: Math.min(LOUDEST, volume) });
     await Promise.all([player.enqueue(clip.file, clip.trim.range), player.play()]);
     follow();
   } catch (failure) {

@@ -7,11 +7,11 @@ import type { MixInput, MixOptions } from './mix.js';
 import type { Waveform, WaveformOptions } from './waveform.js';
 import type { MuxInput, MuxOptions } from './mux.js';
 import type { RepairOptions } from './repair.js';
-import { decodeOn, type DecodeResult } from './decode.js';
+import type { DecodeResult } from './decode.js';
 import type { ConvertOptions, DecodeOptions, ProbeOptions, SourceOptions } from './options.js';
 import { stopLiveInputs } from './live-inputs.js';
 import type { Platform } from './platform.js';
-import { probeOn, type ProbeResult } from './probe.js';
+import type { ProbeResult } from './probe.js';
 import { openSourceOn } from './source.js';
 import { createTargetOn, type CreateTargetOptions } from './target.js';
 
@@ -71,8 +71,12 @@ export function createSurface<In, Out>(platform: Platform): Surface<In, Out> {
     repair: writing(async (input, options) =>
       (await import('./repair.js')).repairOn(platform, input, options),
     ),
-    decode: reading((input, options: DecodeOptions) => decodeOn(platform, input, options)),
-    probe: reading((input, options: ProbeOptions) => probeOn(platform, input, options)),
+    decode: reading(async (input, options: DecodeOptions) =>
+      (await import('./decode.js')).decodeOn(platform, input, options),
+    ),
+    probe: reading(async (input, options: ProbeOptions) =>
+      (await import('./probe.js')).probeOn(platform, input, options),
+    ),
     async openSource(input, options = {}) {
       checkOptions(options, SOURCE_OPTIONS);
       return openSourceOn(platform, input, options);

@@ -2,7 +2,6 @@ import type { ConvertResult } from '../api/assemble.js';
 import type { OutputOptions } from '../api/options.js';
 import type { Input, Output, Platform } from '../api/platform.js';
 import type { Surface } from '../api/surface.js';
-import { durablePlatform } from './durable-sink.js';
 import { offload } from './workers/client.js';
 import { functionFor, type JobName } from './workers/protocol.js';
 
@@ -18,7 +17,9 @@ export const onThisThread = async (platform: Platform = {}): Promise<Surface<Inp
 export function inWorker<Name extends JobName>(name: Name): Jobs[Name] {
   const job: Job = (inputs, options = {}) =>
     offload(name, inputs, options, async () => {
-      const surface = await onThisThread(name === 'record' ? durablePlatform({}) : {});
+      const surface = await onThisThread(
+        name === 'record' ? (await import('./durable-sink.js')).durablePlatform({}) : {},
+      );
       return (surface[functionFor(name, inputs)] as Job)(inputs, options);
     });
   return job as Jobs[Name];

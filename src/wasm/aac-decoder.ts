@@ -1,4 +1,4 @@
-import base64 from 'wasm:aac-decoder';
+import code from 'wasm:aac-decoder';
 import { WasmModule } from './module.js';
 
 /** The exports of assembly/aac-decoder.ts and assembly/he-aac-decoder.ts, where each states its contract. */
@@ -25,4 +25,4 @@ export interface AacDecoderExports {
   ): void;
 }
 
-export const aacDecoderModule = new WasmModule<AacDecoderExports>(base64);
+export const aacDecoderModule = new WasmModule<AacDecoderExports>(code);

@@ -1,5 +1,5 @@
-import base64 from 'wasm:aac-encoder';
+import code from 'wasm:aac-encoder';
 import { WasmModule } from './module.js';
 import type { SegmentExports } from './segments.js';
 
-export const aacEncoderModule = new WasmModule<SegmentExports>(base64);
+export const aacEncoderModule = new WasmModule<SegmentExports>(code);

@@ -1,5 +1,5 @@
-import base64 from 'wasm:adpcm';
+import code from 'wasm:adpcm';
 import type { BlockDecoderExports } from './block-decoders.js';
 import { WasmModule } from './module.js';
 
-export const adpcmModule = new WasmModule<BlockDecoderExports>(base64);
+export const adpcmModule = new WasmModule<BlockDecoderExports>(code);

@@ -1,4 +1,4 @@
-import base64 from 'wasm:alac';
+import code from 'wasm:alac';
 import type { BlockDecoderExports } from './block-decoders.js';
 import { WasmModule } from './module.js';
 
@@ -12,4 +12,4 @@ export interface AlacExports extends BlockDecoderExports {
   ): number;
 }
 
-export const alacModule = new WasmModule<AlacExports>(base64);
+export const alacModule = new WasmModule<AlacExports>(code);

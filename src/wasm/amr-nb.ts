@@ -1,4 +1,4 @@
-import base64 from 'wasm:amr-nb';
+import code from 'wasm:amr-nb';
 import { opencoreModule } from './opencore.js';
 
-export const amrModule = opencoreModule(base64);
+export const amrModule = opencoreModule(code);

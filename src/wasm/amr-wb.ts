@@ -1,4 +1,4 @@
-import base64 from 'wasm:amr-wb';
+import code from 'wasm:amr-wb';
 import { opencoreModule } from './opencore.js';
 
-export const amrModule = opencoreModule(base64);
+export const amrModule = opencoreModule(code);

@@ -1,4 +1,4 @@
-import base64 from 'wasm:dsp';
+import code from 'wasm:dsp';
 import { WasmModule } from './module.js';
 
 /** The kernels' numbers for the ways to store a sample, as in assembly/dsp/sample-layout.ts. */
@@ -27,4 +27,4 @@ export interface DspExports {
 }
 
 /** Sample formats and mixing. */
-export const dspModule = new WasmModule<DspExports>(base64);
+export const dspModule = new WasmModule<DspExports>(code);

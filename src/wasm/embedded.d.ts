@@ -1,5 +1,5 @@
 /** A target of asconfig.json, embedded by scripts/embed-wasm.mjs. */
 declare module 'wasm:*' {
-  const base64: string;
-  export default base64;
+  const code: string;
+  export default code;
 }

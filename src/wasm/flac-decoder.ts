@@ -1,5 +1,5 @@
-import base64 from 'wasm:flac-decoder';
+import code from 'wasm:flac-decoder';
 import type { BlockDecoderExports } from './block-decoders.js';
 import { WasmModule } from './module.js';
 
-export const flacDecoderModule = new WasmModule<BlockDecoderExports>(base64);
+export const flacDecoderModule = new WasmModule<BlockDecoderExports>(code);

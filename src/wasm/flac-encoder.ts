@@ -1,4 +1,4 @@
-import base64 from 'wasm:flac-encoder';
+import code from 'wasm:flac-encoder';
 
 import { WasmModule } from './module.js';
 
@@ -21,4 +21,4 @@ export interface FlacEncoderExports {
   finishMd5(state: number, data: number, bytes: number, total: number): void;
 }
 
-export const flacEncoderModule = new WasmModule<FlacEncoderExports>(base64);
+export const flacEncoderModule = new WasmModule<FlacEncoderExports>(code);

@@ -1,4 +1,4 @@
-import base64 from 'wasm:flac-scan';
+import code from 'wasm:flac-scan';
 
 import { WasmModule } from './module.js';
 
@@ -13,4 +13,4 @@ export interface FlacScanExports {
   ): number;
 }
 
-export const flacScanModule = new WasmModule<FlacScanExports>(base64);
+export const flacScanModule = new WasmModule<FlacScanExports>(code);

@@ -1,5 +1,5 @@
-import base64 from 'wasm:he-aac-decoder';
+import code from 'wasm:he-aac-decoder';
 import type { AacDecoderExports } from './aac-decoder.js';
 import { WasmModule } from './module.js';
 
-export const heAacDecoderModule = new WasmModule<AacDecoderExports>(base64);
+export const heAacDecoderModule = new WasmModule<AacDecoderExports>(code);

@@ -1,4 +1,4 @@
-import base64 from 'wasm:levels';
+import code from 'wasm:levels';
 import { WasmModule } from './module.js';
 
 type Search = (planes: number, stride: number, channels: number, frames: number, level: number) => number;
@@ -16,4 +16,4 @@ export interface LevelsExports {
 }
 
 /** Gains, sums and searches for silence. */
-export const levelsModule = new WasmModule<LevelsExports>(base64);
+export const levelsModule = new WasmModule<LevelsExports>(code);

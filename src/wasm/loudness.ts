@@ -1,4 +1,4 @@
-import base64 from 'wasm:loudness';
+import code from 'wasm:loudness';
 import { WasmModule } from './module.js';
 
 /** Frames in a cell of `measurePeaks`, and those that it reads on each side for true peaks. */
@@ -35,4 +35,4 @@ export interface LoudnessExports {
 }
 
 /** The loudness meter and the limiter. */
-export const loudnessModule = new WasmModule<LoudnessExports>(base64);
+export const loudnessModule = new WasmModule<LoudnessExports>(code);

@@ -6,16 +6,16 @@ import { type HeapExports, WasmInstance } from './instance.js';
 const IS_NODE =
   (globalThis as { process?: { versions?: { node?: string } } }).process?.versions?.node !== undefined;
 
-type Base64Decoders = {
-  Buffer?: { from(text: string, encoding: 'base64'): Uint8Array<ArrayBuffer> };
+type HexDecoders = {
+  Buffer?: { from(text: string, encoding: 'hex'): Uint8Array<ArrayBuffer> };
 };
 
-function fromBase64(text: string): Uint8Array<ArrayBuffer> {
-  const { Buffer } = globalThis as Base64Decoders;
-  if (Buffer) return Buffer.from(text, 'base64');
-  const binary = atob(text);
-  const bytes = new Uint8Array(binary.length);
-  for (let i = 0; i < bytes.length; i++) bytes[i] = binary.charCodeAt(i);
+function fromHex(text: string): Uint8Array<ArrayBuffer> {
+  const { Buffer } = globalThis as HexDecoders;
+  if (Buffer) return Buffer.from(text, 'hex');
+  const digit = (at: number): number => (text.charCodeAt(at) & 15) + 9 * (text.charCodeAt(at) >> 6);
+  const bytes = new Uint8Array(text.length / 2);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = (digit(2 * i) << 4) | digit(2 * i + 1);
   return bytes;
 }
 
@@ -51,7 +51,7 @@ export async function checkRoomForInstance(): Promise<void> {
   }
 }
 
-/** A module with the given exports, as base64 or, on the command line, as bytes. It is compiled once, on first use. */
+/** A module with the given exports, as hex or, on the command line, as bytes. It is compiled once, on first use. */
 export class WasmModule<Exports> {
   #compiled?: Promise<WebAssembly.Module>;
   #pool = { uses: 0 };
@@ -65,7 +65,7 @@ export class WasmModule<Exports> {
   compile(): Promise<WebAssembly.Module> {
     this.#compiled ??= (async () => {
       try {
-        const bytes = typeof this.code === 'string' ? fromBase64(this.code) : this.code;
+        const bytes = typeof this.code === 'string' ? fromHex(this.code) : this.code;
         return IS_NODE ? new WebAssembly.Module(bytes) : await WebAssembly.compile(bytes);
       } catch (cause) {
         throw explainCompileFailure(cause);

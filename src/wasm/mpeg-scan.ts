@@ -1,5 +1,5 @@
-import base64 from 'wasm:mpeg-scan';
+import code from 'wasm:mpeg-scan';
 import type { ColumnExports, ScanFunction } from './scan.js';
 import { WasmModule } from './module.js';
 
-export const mpegScanModule = new WasmModule<ColumnExports & { scanMpeg: ScanFunction }>(base64);
+export const mpegScanModule = new WasmModule<ColumnExports & { scanMpeg: ScanFunction }>(code);

@@ -1,4 +1,4 @@
-import base64 from 'wasm:ogg';
+import code from 'wasm:ogg';
 
 import { WasmModule } from './module.js';
 
@@ -6,4 +6,4 @@ export interface OggExports {
   pageChecksum(page: number, bytes: number): number;
 }
 
-export const oggModule = new WasmModule<OggExports>(base64);
+export const oggModule = new WasmModule<OggExports>(code);

@@ -13,5 +13,4 @@ export interface OpencoreExports {
 /** Its C runtime's imports: timers, exits and growing the heap, none of which decoding needs. */
 const RUNTIME = { a: Object.fromEntries([...'abcde'].map((name) => [name, () => 0])) };
 
-export const opencoreModule = (base64: string): WasmModule<OpencoreExports> =>
-  new WasmModule(base64, RUNTIME);
+export const opencoreModule = (code: string): WasmModule<OpencoreExports> => new WasmModule(code, RUNTIME);

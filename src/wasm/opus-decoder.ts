@@ -1,4 +1,4 @@
-import base64 from 'wasm:opus-decoder';
+import code from 'wasm:opus-decoder';
 import { WasmModule } from './module.js';
 
 /** libopus's multistream decoder, as scripts/libopus-decoder.mjs prepares it. */
@@ -20,6 +20,6 @@ export interface OpusDecoderExports {
 const ignore = (): number => 0;
 
 /** Of its C runtime's imports, decoding needs only the cosine. */
-export const opusDecoderModule = new WasmModule<OpusDecoderExports>(base64, {
+export const opusDecoderModule = new WasmModule<OpusDecoderExports>(code, {
   a: { a: Math.cos, b: ignore, c: ignore, d: ignore, e: ignore },
 });

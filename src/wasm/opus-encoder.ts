@@ -1,4 +1,4 @@
-import base64 from 'wasm:opus-encoder';
+import code from 'wasm:opus-encoder';
 import { WasmModule } from './module.js';
 
 /** libopus, as scripts/build-libraries.mjs exports it. */
@@ -14,7 +14,7 @@ export interface OpusEncoderExports {
 const ignore = (): number => 0;
 
 /** Its C runtime's imports, none of which encoding needs. */
-export const opusEncoderModule = new WasmModule<OpusEncoderExports>(base64, {
+export const opusEncoderModule = new WasmModule<OpusEncoderExports>(code, {
   env: { emscripten_notify_memory_growth: ignore },
   wasi_snapshot_preview1: { proc_exit: ignore, fd_close: ignore, fd_write: ignore, fd_seek: ignore },
 });

@@ -1,4 +1,4 @@
-import base64 from 'wasm:resample';
+import code from 'wasm:resample';
 import { WasmModule } from './module.js';
 
 /** The exports of assembly/resample.ts, where each states its contract. */
@@ -30,4 +30,4 @@ export interface ResampleExports {
 }
 
 /** The resampler's two stages. */
-export const resampleModule = new WasmModule<ResampleExports>(base64);
+export const resampleModule = new WasmModule<ResampleExports>(code);

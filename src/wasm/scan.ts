@@ -1,4 +1,4 @@
-import base64 from 'wasm:scan';
+import code from 'wasm:scan';
 import { WasmModule } from './module.js';
 
 /** What every scanning module exports, from assembly/scan/columns.ts. */
@@ -10,6 +10,4 @@ export interface ColumnExports {
 /** Runs `scanFrames` of assembly/scan/scanner.ts with one framing. */
 export type ScanFunction = (scan: number, data: number, length: number, last: boolean) => void;
 
-export const scanModule = new WasmModule<ColumnExports & Record<'scanAmr' | 'scanAdts', ScanFunction>>(
-  base64,
-);
+export const scanModule = new WasmModule<ColumnExports & Record<'scanAmr' | 'scanAdts', ScanFunction>>(code);

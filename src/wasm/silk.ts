@@ -1,6 +1,6 @@
 // Calls silk-wasm's module directly. Its own loader reaches for Node and builds code from strings, which bundlers
 // and a Content-Security-Policy refuse. The names and numbers are those of the pinned version.
-import base64 from 'wasm:silk';
+import code from 'wasm:silk';
 import { WasmModule } from './module.js';
 
 interface SilkExports {
@@ -15,7 +15,7 @@ const INVOKER = 2;
 const DECODE = 4;
 const PAGE = 1 << 16;
 
-const silkModule = new WasmModule(base64);
+const silkModule = new WasmModule(code);
 
 /** Decodes a whole SILK v3 file to 16-bit samples. */
 export async function decodeSilk(file: Uint8Array, sampleRate: number): Promise<Int16Array> {

@@ -1,6 +1,6 @@
-import base64 from 'wasm:start-codes';
+import code from 'wasm:start-codes';
 import { WasmModule } from './module.js';
 
 export const startCodesModule = new WasmModule<{
   findStartCodes(data: number, length: number, found: number): number;
-}>(base64);
+}>(code);

@@ -1,4 +1,4 @@
-import base64 from 'wasm:stretch';
+import code from 'wasm:stretch';
 import { WasmModule } from './module.js';
 
 /** The exports of assembly/stretch.ts, where each states its contract. */
@@ -18,4 +18,4 @@ export interface StretchExports {
   addGrain(vocoder: number, input: number, inputStride: number, output: number, stride: number): void;
 }
 
-export const stretchModule = new WasmModule<StretchExports>(base64);
+export const stretchModule = new WasmModule<StretchExports>(code);

@@ -1,7 +1,7 @@
 // The built demo, used as a visitor would, with what it downloads read by ffmpeg.
 import { build } from 'vite';
 import { afterAll, afterEach, beforeAll, beforeEach, expect, it } from 'vitest';
-import { launch, serve } from '../support/browser.js';
+import { launch, serve } from '../support/chromium.js';
 import { ROOT } from '../support/cli.js';
 import { makeWithFfmpeg, readSound, readVideo } from '../support/pictures.js';
 import { snr } from '../support/signals.js';

@@ -253,7 +253,9 @@ it('shows a still for as long as the sound lasts', async () => {
     ['audio', 2.75],
     ['video', 2.75],
   ]);
-  expect(psnr(readVideo(pathOf('first.png')).frames[0], output().frames.at(-1))).toBeGreaterThan(28);
+  expect(
+    psnr(readVideo(pathOf('first.png'), { bytes: 3 }).frames[0], output({ bytes: 3 }).frames.at(-1)),
+  ).toBeGreaterThan(28);
 });
 
 it('takes thumbnails and a filmstrip of the frames at the given times', async () => {

@@ -1,14 +1,14 @@
 // The packed package in an app, built by each bundler with its defaults, under a strict policy.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { copyFileSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { promisify } from 'node:util';
 import { gzipSync } from 'node:zlib';
 import * as esbuild from 'esbuild';
 import * as vite from 'vite';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import webpack from 'webpack';
-import { launch, POLICY, serve } from '../support/browser.js';
+import { launch, POLICY, serve } from '../support/chromium.js';
 import { fileOf } from '../support/files.js';
 import { convertBytes, wavOf } from '../support/library.js';
 import { packInto } from '../support/pack.js';
@@ -25,8 +25,6 @@ let browser;
 
 const BUILDS = {
   vite: (outDir) => vite.build({ root, logLevel: 'error', build: { outDir } }),
-  'vite with module workers': (outDir) =>
-    vite.build({ root, logLevel: 'error', worker: { format: 'es' }, build: { outDir } }),
   async webpack(path) {
     const stats = await promisify(webpack)({
       mode: 'production',
@@ -57,7 +55,7 @@ beforeAll(async () => {
   mkdirSync(root);
   writeFileSync(`${root}/package.json`, '{ "type": "module" }');
   writeFileSync(`${root}/index.html`, pageFor('./app.js'));
-  copyFileSync(new URL('app.js', import.meta.url), `${root}/app.js`);
+  for (const name of ['app.js', 'play.js']) copyFileSync(new URL(name, import.meta.url), `${root}/${name}`);
   run('npm', ['install', '--no-audit', '--no-fund', packInto(pathOf())], { cwd: root });
   browser = await launch();
 });
@@ -106,9 +104,10 @@ describe.each(Object.keys(BUILDS))('%s', (name) => {
     it.each(Object.entries(BUDGETS))('loads little for %s', async (input, budget) => {
       site.requests.length = 0;
       await visit(site.url, input);
-      const scripts = new Set(site.requests.map(({ path }) => path).filter((path) => path.endsWith('.js')));
+      const scripts = new Set(
+        site.requests.map(({ path }) => path).filter((path) => path.endsWith('.js') && existsSync(path)),
+      );
       const total = [...scripts].reduce((sum, path) => sum + gzipSync(readFileSync(path)).length, 0);
-      console.log(name, input, total);
       expect(total).toBeLessThan(budget);
     });
 

@@ -3,14 +3,14 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
-import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { launch } from '../support/chromium.js';
 import { ROOT } from '../support/cli.js';
 import { packInto } from '../support/pack.js';
 import { ffmpegDecode } from '../support/ffmpeg.js';
 import { convertBytes, slice, wavOf } from '../support/library.js';
 import { snr, sweep } from '../support/signals.js';
-import { findProgram, run, scratchFolder } from '../support/system.js';
+import { run, scratchFolder } from '../support/system.js';
 import { CLIP_SECONDS, clipOf, FPS } from '../support/video.js';
 
 const pathOf = scratchFolder();
@@ -115,10 +115,7 @@ describe('packed', () => {
               .end('<script src="/bundle.js"></script>'),
       );
       await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
-      browser = await chromium.launch({
-        executablePath: process.env.CHROMIUM ?? findProgram('chromium'),
-        args: ['--disable-background-networking'],
-      });
+      browser = await launch();
       page = await browser.newPage();
       await page.goto(`http://127.0.0.1:${server.address().port}`);
     });

@@ -1,5 +1,5 @@
 // Native tools and the shared files. A suite that needs them fails without them.
-import { execFileSync, spawnSync } from 'node:child_process';
+import { spawnSync } from 'node:child_process';
 import { existsSync, mkdtempSync, realpathSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
@@ -28,5 +28,3 @@ export function run(program, args, options = {}) {
     throw error ?? new Error(`${program} ${args.join(' ')} exited with ${status}:\n${stdout}${stderr}`);
   return stdout + stderr;
 }
-
-export const findProgram = (name) => execFileSync('which', [name], { encoding: 'utf8' }).trim();

@@ -3,7 +3,6 @@ import type { DecodeResult } from '../../api/decode.js';
 import type { Platform } from '../../api/platform.js';
 import { createSurface } from '../../api/surface.js';
 import type { Thread } from '../../pipeline/threads.js';
-import { durablePlatform } from '../durable-sink.js';
 import { Endpoint, Moved } from './endpoint.js';
 import {
   functionFor,
@@ -78,7 +77,10 @@ export function serveJob(port: MessagePort): void {
   };
   const handlers: WorkerSide = {
     async run(name, inputs, given: { like?: unknown }, reportsProgress) {
-      const platform = name === 'record' ? durablePlatform(platformOver(page)) : platformOver(page);
+      const platform =
+        name === 'record'
+          ? (await import('../durable-sink.js')).durablePlatform(platformOver(page))
+          : platformOver(page);
       const job = createSurface(platform)[functionFor(name, inputs)];
       const options = {
         ...given,

@@ -16,14 +16,28 @@ export interface Lease {
   release(): void;
 }
 
-/** Where the worker's script may be. Vite, webpack and Parcel look for the first as it is written. */
+/** What Vite tells of itself. Webpack and its kin may too, but they leave a `file:` URL here. */
+const vite = (): { DEV?: boolean } | false | undefined =>
+  import.meta.url.startsWith('http') && (import.meta as { env?: object }).env;
+
+/** esbuild copies no worker, but when it splits code the script is a chunk of its own. */
+async function startChunk(): Promise<Worker | undefined> {
+  const { url } = await import('./serve.js');
+  return url === import.meta.url ? undefined : new Worker(url, { type: 'module', name: 'syncframe' });
+}
+
+/** Where the worker's script may be. */
 const WAYS: (() => Worker | Promise<Worker | undefined>)[] = [
-  () => new Worker(new URL('./browser-worker.js', import.meta.url), { type: 'module', name: 'syncframe' }),
-  // esbuild copies no worker, but when it splits code the script is a chunk of its own.
   async () => {
-    const { url } = await import('./serve.js');
-    return url === import.meta.url ? undefined : new Worker(url, { type: 'module', name: 'syncframe' });
+    const env = vite();
+    if (!env) return undefined;
+    // Vite's development server converts CommonJS libraries only for what the page imports.
+    if (env.DEV && /\/(node_modules|deps|@fs)\//.test(import.meta.url)) return startChunk();
+    return (await import(/* webpackIgnore: true */ './portable.js')).startPortableWorker();
   },
+  // Bundlers look for this as it is written.
+  () => new Worker(new URL('./browser-worker.js', import.meta.url), { type: 'module', name: 'syncframe' }),
+  startChunk,
 ];
 
 const members: Member[] = [];
