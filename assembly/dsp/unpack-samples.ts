@@ -86,6 +86,19 @@ function unpackAs(
   }
 }
 
+const SHORT_SCALE = memory.data<f32>([1.0 / 32768]);
+
+/** The commonest layout needs no swizzle: each lane holds one frame. */
+function unpackShortStereo(from: usize, row: usize, stride: usize, frames: i32): void {
+  // Loaded, because V8 builds a constant vector anew on each turn of a loop.
+  const scale = v128.load32_splat(SHORT_SCALE);
+  for (const end = row + <usize>frames * 4; row < end; row += 16, from += 16) {
+    const pairs = v128.load(from);
+    v128.store(row, f32x4.mul(f32x4.convert_i32x4_s(i32x4.shr_s(i32x4.shl(pairs, 16), 16)), scale));
+    v128.store(row + stride, f32x4.mul(f32x4.convert_i32x4_s(i32x4.shr_s(pairs, 16)), scale));
+  }
+}
+
 /** Unpacks one row if `stride` is 0, else two. */
 function unpackRows(
   from: usize,
@@ -119,6 +132,10 @@ export function unpackSamples(
   channels: i32,
   frames: i32,
 ): void {
+  if (channels == 2 && bytes == 2 && encoding == Encoding.Signed && !bigEndian) {
+    unpackShortStereo(from, planes, stride, frames);
+    return;
+  }
   const mask = unpackingMask(bytes, bigEndian);
   if (channels <= 2) {
     unpackRows(from, encoding, bytes, mask, planes, channels == 2 ? stride : 0, frames);

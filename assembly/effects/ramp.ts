@@ -25,6 +25,12 @@ function apply(to: usize, from: usize, frames: i32, gain: f64, slope: f64, index
   const end = to + <usize>(frames & ~3) * 4;
   if (slope == 0) {
     const gains = f32x4.splat(<f32>gain);
+    for (; to + 64 <= end; to += 64, from += 64) {
+      v128.store(to, combine(to, from, gains, adds));
+      v128.store(to, combine(to + 16, from + 16, gains, adds), 16);
+      v128.store(to, combine(to + 32, from + 32, gains, adds), 32);
+      v128.store(to, combine(to + 48, from + 48, gains, adds), 48);
+    }
     for (; to < end; to += 16, from += 16) v128.store(to, combine(to, from, gains, adds));
   }
   for (; to < end; to += 16, from += 16, index += 4)

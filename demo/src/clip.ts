@@ -5,7 +5,8 @@ import { TrimBar } from './trim-bar.js';
 function describe({ format, duration, tracks }: ProbeResult, size: number): string {
   const sound = tracks.find(({ type }) => type === 'audio');
   const picture = tracks.find(({ type }) => type === 'video');
-  const codecs = [format, picture?.codec, sound?.codec.replace(/^pcm.*/, 'pcm')].filter(Boolean);
+  const container = sound?.codec.startsWith(format) ? undefined : format;
+  const codecs = [container, picture?.codec, sound?.codec.replace(/^pcm.*/, 'pcm')].filter(Boolean);
   return [
     [...new Set(codecs)].join(' / ').toUpperCase(),
     picture && `${picture.width}×${picture.height}`,
@@ -15,7 +16,7 @@ function describe({ format, duration, tracks }: ProbeResult, size: number): stri
     formatTime(duration),
     formatSize(size),
   ]
-    .filter(Boolean)
+    .flatMap((fact) => fact?.replaceAll(' ', '\u00a0') ?? [])
     .join(' · ');
 }
 

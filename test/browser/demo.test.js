@@ -73,7 +73,9 @@ async function download(start = () => page.click('#convert')) {
 
 it('describes a file, trims it by pointer and keyboard, plays it, and converts it', async () => {
   await add('low.wav');
-  expect(await page.textContent('.facts')).toBe('WAV / PCM · 48 kHz mono · 768 kb/s · 0:04.0 · 385 kB');
+  expect((await page.textContent('.facts')).replaceAll('\u00a0', ' ')).toBe(
+    'WAV / PCM · 48 kHz mono · 768 kb/s · 0:04.0 · 385 kB',
+  );
   const { x, y, width } = await page.locator('.wave').boundingBox();
   await page.mouse.move(x + width, y + 50);
   await page.mouse.down();

@@ -32,7 +32,8 @@ beforeAll(() => {
   makeWithFfmpeg('-i', clip, '-t', 0.3, ...X264, ...TAGGED, '-an', pathOf('short.mp4'));
   makeWithFfmpeg('-i', clip, '-vn', pathOf('click.wav'));
   makeWithFfmpeg('-f', 'lavfi', '-i', 'color=red:s=40x20', '-frames:v', 1, pathOf('red.png'));
-  makeWithFfmpeg('-i', clip, '-frames:v', 1, pathOf('first.png'));
+  // Not from the clip, whose primaries a browser would convert and ffmpeg would not.
+  makeWithFfmpeg('-f', 'lavfi', '-i', FLASH, '-frames:v', 1, pathOf('first.png'));
 });
 
 /** Converts in a worker. An `image` or a `still` that is a file's name stands for the file. */

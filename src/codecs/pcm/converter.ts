@@ -22,6 +22,7 @@ export class SampleConverter {
     readonly wasm: WasmInstance<DspExports>,
     private readonly layout: PcmLayout,
     readonly channels: number,
+    frames = BLOCK_FRAMES,
   ) {
     if (!Number.isInteger(channels) || channels < 1 || channels > CAPACITY.channels) {
       throw new SyncframeError(
@@ -30,7 +31,7 @@ export class SampleConverter {
       );
     }
     this.frameBytes = layout.bytes * channels;
-    this.capacity = Math.min(BLOCK_FRAMES, Math.floor(MAX_BLOCK_BYTES / this.frameBytes) & ~3);
+    this.capacity = Math.min(frames, Math.floor(MAX_BLOCK_BYTES / this.frameBytes) & ~3);
     this.planes = new Planes(wasm, channels, this.capacity);
     this.#scratch = new Scratch(wasm);
     this.#stored = this.#scratch.reserve(this.capacity * this.frameBytes);

@@ -1,11 +1,15 @@
 import type { PcmLayout } from '../../bitstream/pcm-codec.js';
 import type { JobContext } from '../../pipeline/context.js';
 import type { PacketBatch } from '../../pipeline/packets.js';
-import type { PcmBlock } from '../../pipeline/pcm.js';
+import { BLOCK_FRAMES, type PcmBlock } from '../../pipeline/pcm.js';
 import type { Decoder } from '../../pipeline/stages.js';
 import type { AudioTrack } from '../../pipeline/track.js';
 import { dspModule } from '../../wasm/dsp.js';
 import { SampleConverter } from './converter.js';
+
+/** Samples are converted in pieces that stay in the cache, even when a mix has many decoders. */
+const PIECE_FRAMES = 8192;
+const MOST_BLOCK_SAMPLES = 1 << 19;
 
 /** The whole frames of a batch, with packets that touch joined into one run. */
 function* runsOf({ count, data, offset, size }: PacketBatch, frameBytes: number): Generator<Uint8Array> {
@@ -21,30 +25,38 @@ function* runsOf({ count, data, offset, size }: PacketBatch, frameBytes: number)
 export class PcmDecoder implements Decoder {
   #converter?: SampleConverter;
   #sampleRate = 0;
+  #lent: Float32Array[] = [];
 
   constructor(private readonly layout: PcmLayout) {}
 
   async open({ sampleRate, channels }: AudioTrack, context: JobContext): Promise<void> {
     this.close();
-    this.#converter = new SampleConverter(await dspModule.instanceFor(context), this.layout, channels);
+    this.#converter = new SampleConverter(
+      await dspModule.instanceFor(context),
+      this.layout,
+      channels,
+      PIECE_FRAMES,
+    );
+    const frames = Math.min(BLOCK_FRAMES, Math.floor(MOST_BLOCK_SAMPLES / channels));
+    this.#lent = Array.from({ length: channels }, () => new Float32Array(frames));
     this.#sampleRate = sampleRate;
   }
 
   *decode(batch: PacketBatch): Generator<PcmBlock> {
-    const converter = this.#converter!;
-    const { capacity, frameBytes } = converter;
-    const blockBytes = capacity * frameBytes;
+    const { capacity, frameBytes } = this.#converter!;
+    const room = this.#lent[0].length;
     let filled = 0;
     for (const run of runsOf(batch, frameBytes)) {
       for (let at = 0; at < run.length;) {
-        const part = run.subarray(at, at + blockBytes - filled);
-        converter.stored(capacity).set(part, filled);
-        at += part.length;
-        filled = (filled + part.length) % blockBytes;
-        if (filled === 0) yield this.#unpack(capacity);
+        const piece = run.subarray(at, at + Math.min(capacity, room - filled) * frameBytes);
+        at += piece.length;
+        filled += this.#unpack(piece, filled);
+        if (filled < room) continue;
+        yield this.#block(filled);
+        filled = 0;
       }
     }
-    if (filled >= frameBytes) yield this.#unpack(Math.floor(filled / frameBytes));
+    if (filled > 0) yield this.#block(filled);
   }
 
   close(): void {
@@ -52,8 +64,19 @@ export class PcmDecoder implements Decoder {
     this.#converter = undefined;
   }
 
-  #unpack(frames: number): PcmBlock {
-    this.#converter!.run('unpackSamples', frames);
-    return this.#converter!.planes.lend(frames, this.#sampleRate);
+  /** Puts the piece's frames in the block from frame `at` on, and returns their count. */
+  #unpack(piece: Uint8Array, at: number): number {
+    const converter = this.#converter!;
+    const { wasm, planes, frameBytes } = converter;
+    const frames = piece.length / frameBytes;
+    converter.stored(frames).set(piece);
+    converter.run('unpackSamples', frames);
+    for (let channel = 0; channel < planes.channels; channel++)
+      this.#lent[channel].set(wasm.f32(planes.pointer + channel * planes.stride, frames), at);
+    return frames;
+  }
+
+  #block(frames: number): PcmBlock {
+    return { sampleRate: this.#sampleRate, channels: this.#lent.map((row) => row.subarray(0, frames)) };
   }
 }
