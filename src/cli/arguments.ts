@@ -1,5 +1,5 @@
 import { builtin } from '../node/builtins.js';
-import { iterableSource } from '../io/streams.js';
+import { standardInput } from '../node/standard-input.js';
 import { isTerminal } from './terminal.js';
 
 /** The command line is wrong in itself. */
@@ -77,7 +77,7 @@ export function parseDecimal(name: string, given: string | undefined): number | 
 export function inputFor(argument: string): unknown {
   if (argument === '-') {
     if (isTerminal(0)) throw new UsageError('IN is -, but nothing is piped to standard input.');
-    return { ...iterableSource(process.stdin), name: 'standard input' };
+    return standardInput();
   }
   if (!/^[a-z][a-z\d+.-]+:\/\//i.test(argument)) return argument;
   if (!/^https?:/i.test(argument) || !URL.canParse(argument))

@@ -6,6 +6,7 @@ interface Builtins {
   crypto: typeof import('node:crypto');
   events: typeof import('node:events');
   fs: typeof import('node:fs');
+  net: typeof import('node:net');
   os: typeof import('node:os');
   path: typeof import('node:path');
   stream: typeof import('node:stream');

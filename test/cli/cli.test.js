@@ -93,6 +93,20 @@ describe('convert', () => {
     expect([(await once(child, 'exit'))[0], readdirSync(cwd)]).toEqual([130, ['in.wav']]);
   });
 
+  it('loses nothing from a pipe that is faster than its threads', () => {
+    const long = wavOf(noise({ frames: 100 * 44100 }), 16);
+    writeFileSync(join(cwd, 'long.wav'), long);
+    const [piped, read] = [
+      run('convert - - --format aac --threads 2', long),
+      run('convert long.wav - --format aac'),
+    ];
+    expect([piped.status, piped.stdout.length > 1e6, piped.stdout.equals(read.stdout)]).toEqual([
+      0,
+      true,
+      true,
+    ]);
+  });
+
   it('writes the same bytes on any number of threads', () => {
     writeFileSync(join(cwd, 'long.wav'), wavOf(noise({ frames: 200 * 44100 }), 16));
     const outputs = [1, 2, 3].map(
