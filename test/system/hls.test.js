@@ -282,9 +282,9 @@ describe('writing', () => {
       readdirSync(pathOf('out')).map((name) => [name, readFileSync(pathOf('out', name), 'hex')]);
     const before = contents();
     const filters = [{ configure: () => ({ process: (block) => [block], drain: () => null.fail }) }];
-    await expect(
-      convert(pathOf('sound.aac'), { output, lowLatency: true, filters }),
-    ).rejects.toThrow(TypeError);
+    await expect(convert(pathOf('sound.aac'), { output, lowLatency: true, filters })).rejects.toThrow(
+      TypeError,
+    );
     expect(contents()).toEqual(before);
     await expect(convert(wavOf(sound), { format: 'hls' })).rejects.toThrow(/must be a path/);
   });
