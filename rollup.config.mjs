@@ -1,4 +1,4 @@
-import { chmodSync, cpSync, rmSync } from 'node:fs';
+import { chmodSync, cpSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { basename, dirname } from 'node:path';
 import { nodeResolve } from '@rollup/plugin-node-resolve';
@@ -47,7 +47,6 @@ const shared = {
 
 const externalButLoader = (id) => shared.external(id) && id !== '@assemblyscript/loader';
 
-rmSync('dist', { recursive: true, force: true });
 cpSync('node_modules/@audio/decode-amr/LICENSE', 'dist/LICENSE-APACHE');
 
 /** `mp4-source.js` rather than `source.js`. All are in one folder, where `worker.js` is found from any. */

@@ -3,7 +3,15 @@ import { embedWasm } from './scripts/embed-wasm.mjs';
 
 const project = (name, include, exclude = [], more = {}) => ({
   plugins: [embedWasm()],
-  test: { name, include, exclude, testTimeout: 120_000, hookTimeout: 600_000, ...more },
+  test: {
+    name,
+    include,
+    exclude,
+    setupFiles: ['test/support/setup.js'],
+    testTimeout: 120_000,
+    hookTimeout: 600_000,
+    ...more,
+  },
 });
 
 export default defineConfig({

@@ -2,7 +2,7 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { convert, decode } from '../dist/node.js';
-import { music } from '../test/support/signals.js';
+import { interleave, music } from '../test/support/signals.js';
 
 const RATE = 44100;
 /** How `loadSound`'s bytes are read. */
@@ -19,9 +19,9 @@ export async function loadSound(folder) {
   const sounds = folder ? clips.filter(Boolean) : [music({ frames: 30 * RATE })];
   if (sounds.length === 0) throw new Error(`${folder} holds no sound.`);
   const toInteger = (sample) => Math.max(-32768, Math.min(32767, Math.round(sample * 32768)));
-  const interleave = ({ channels }) =>
-    Int16Array.from({ length: 2 * channels[0].length }, (_, i) => toInteger(channels[i & 1][i >> 1]));
-  return Buffer.concat(sounds.map((sound) => Buffer.from(interleave(sound).buffer)));
+  return Buffer.concat(
+    sounds.map(({ channels }) => Buffer.from(interleave(channels, Int16Array, toInteger).buffer)),
+  );
 }
 
 function wavOf(samples) {

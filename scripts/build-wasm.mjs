@@ -1,13 +1,13 @@
 // Compiles the targets of asconfig.json: assembly/NAME.ts becomes build/NAME.wasm.
 //   node scripts/build-wasm.mjs [--debug] [NAME...]      --debug keeps function names, for profiling
-import { execFile } from 'node:child_process';
+import { once } from 'node:events';
 import { existsSync, mkdirSync, readdirSync, readFileSync, statSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
-import { parseArgs, promisify } from 'node:util';
+import { parseArgs } from 'node:util';
+import { Worker } from 'node:worker_threads';
 
-const asc = createRequire(import.meta.url).resolve('assemblyscript/bin/asc.js');
+const MOST_COMPILERS = 4;
 const { targets } = JSON.parse(readFileSync('asconfig.json', 'utf8'));
 const { values, positionals } = parseArgs({
   options: { debug: { type: 'boolean' } },
@@ -33,28 +33,26 @@ const librariesAreStale = [
 ].some((file) => statSync(file).mtimeMs > librariesBuilt);
 const names =
   positionals.length > 0 ? positionals : Object.keys(targets).filter((name) => values.debug || isStale(name));
-const queue = [
-  ...names.map((name) => [
-    asc,
-    `assembly/${name}.ts`,
-    '--target',
-    name,
-    ...(values.debug ? ['--debug'] : []),
-  ]),
-  ...(librariesAreStale ? [[LIBRARY_SCRIPT]] : []),
-];
+const queue = names.map((name) => [
+  `assembly/${name}.ts`,
+  '--target',
+  name,
+  ...(values.debug ? ['--debug'] : []),
+]);
 mkdirSync('build', { recursive: true });
 
 async function drainQueue() {
+  const worker = new Worker(new URL('compile.mjs', import.meta.url));
   for (let args; (args = queue.shift());) {
-    try {
-      const { stderr } = await promisify(execFile)(process.execPath, args);
-      process.stderr.write(stderr);
-    } catch (error) {
-      process.stderr.write(error.stderr ?? `${error.message}\n`);
-      process.exitCode = 1;
-    }
+    worker.postMessage(args);
+    const [{ failed, printed }] = await once(worker, 'message');
+    process.stderr.write(printed);
+    if (failed) process.exitCode = 1;
   }
+  await worker.terminate();
 }
 
-await Promise.all(Array.from({ length: availableParallelism() }, drainQueue));
+await Promise.all([
+  ...Array.from({ length: Math.min(queue.length, availableParallelism(), MOST_COMPILERS) }, drainQueue),
+  librariesAreStale && import('./build-libraries.mjs'),
+]);

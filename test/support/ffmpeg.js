@@ -1,6 +1,7 @@
 // An outside reader and writer that needs only Node: ffmpeg compiled to WebAssembly.
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { interleave, tabulate } from './signals.js';
 
 const require = createRequire(import.meta.url);
 let compiled;
@@ -42,18 +43,14 @@ export async function ffmpegDecode(file, inputArgs = []) {
   const count = view.getUint16(22, true);
   const samples = new Float32Array(bytes.slice(Buffer.from(bytes).indexOf('data', 36) + 8).buffer);
   const channels = Array.from({ length: count }, (_, channel) =>
-    Float32Array.from({ length: samples.length / count }, (_, i) => samples[i * count + channel]),
+    tabulate(Float32Array, samples.length / count, (i) => samples[i * count + channel]),
   );
   return { sampleRate: view.getUint32(24, true), channels, warnings };
 }
 
 /** Has ffmpeg write `sound` to a file called `name`, with the given output options. */
 export async function ffmpegEncode({ sampleRate, channels }, name, args = []) {
-  const count = channels.length;
-  const samples = Float32Array.from(
-    { length: channels[0].length * count },
-    (_, i) => channels[i % count][Math.floor(i / count)],
-  );
-  const input = ['-f', 'f32le', '-ar', sampleRate, '-ac', count, '-i', 'input'];
-  return (await ffmpeg([...input, ...args, name], { input: new Uint8Array(samples.buffer) })).bytes;
+  const input = ['-f', 'f32le', '-ar', sampleRate, '-ac', channels.length, '-i', 'input'];
+  return (await ffmpeg([...input, ...args, name], { input: new Uint8Array(interleave(channels).buffer) }))
+    .bytes;
 }

@@ -1,5 +1,6 @@
 // The library as its users call it, on bytes in memory.
 import { convert } from '../../src/node/index.js';
+import { interleave } from './signals.js';
 
 export const bytesOf = async (blob) => new Uint8Array(await blob.arrayBuffer());
 
@@ -30,12 +31,10 @@ export const indexOf = (bytes, text, from = 0) => Buffer.from(bytes).indexOf(tex
 /** A plain WAV file of floats, or of 16-bit integers. */
 export function wavOf({ sampleRate, channels }, bits = 32) {
   const count = channels.length;
-  const sample = (_, i) => channels[i % count][Math.floor(i / count)];
-  const length = channels[0].length * count;
   const samples =
     bits === 32
-      ? Float32Array.from({ length }, sample)
-      : Int16Array.from({ length }, (_, i) => Math.round(sample(_, i) * 32767));
+      ? interleave(channels)
+      : interleave(channels, Int16Array, (sample) => Math.round(sample * 32767));
   const frameBytes = (count * bits) / 8;
   const format = [
     le32((count << 16) | (bits === 32 ? 3 : 1)),

@@ -11,11 +11,26 @@ export function random(seed) {
   };
 }
 
+/** `Type.from({ length }, …)`, several times as fast. */
+export function tabulate(Type, length, valueAt) {
+  const values = new Type(length);
+  for (let i = 0; i < length; i++) values[i] = valueAt(i);
+  return values;
+}
+
+/** The channels' samples in turn, each through `convert`. */
+export function interleave(channels, Type = Float32Array, convert = (sample) => sample) {
+  const samples = new Type(channels.length * channels[0].length);
+  for (let i = 0, at = 0; at < samples.length; i++)
+    for (let channel = 0; channel < channels.length; channel++) samples[at++] = convert(channels[channel][i]);
+  return samples;
+}
+
 /** `sample(seconds, channel)` at every frame. */
 export const synthesise = ({ sampleRate = 44100, channels = 2, frames = sampleRate }, sample) => ({
   sampleRate,
   channels: Array.from({ length: channels }, (_, channel) =>
-    Float32Array.from({ length: frames }, (_, i) => sample(i / sampleRate, channel)),
+    tabulate(Float32Array, frames, (i) => sample(i / sampleRate, channel)),
   ),
 });
 
