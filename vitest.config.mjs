@@ -24,8 +24,8 @@ export default defineConfig({
       project('system', ['test/system/**/*.test.js']),
       // Needs Chromium and ffmpeg. Sound plays in real time, so one file runs at once.
       project('browser', ['test/browser/**/*.test.js'], [], { fileParallelism: false }),
-      // Needs npm, git, Chromium and Firefox. Packing rebuilds dist/, so one file runs at once.
-      project('package', ['test/package/**/*.test.js'], [], { fileParallelism: false }),
+      // Needs npm, git, Chromium and Firefox.
+      project('package', ['test/package/**/*.test.js']),
     ],
   },
 });

@@ -18,7 +18,7 @@ const text = { type: 'string' };
 const { values } = parseArgs({
   options: { clips: text, only: text, json: text, chart: text, short: { type: 'boolean' } },
 });
-const [scale, rounds] = values.short ? [0.2, 1] : [1, 7];
+const [scale, rounds] = values.short ? [0.1, 1] : [1, 7];
 const folder = mkdtempSync(join(tmpdir(), 'syncframe-bench-'));
 
 try {

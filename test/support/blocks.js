@@ -39,7 +39,7 @@ export const difference = (a, b) =>
   a.length === b.length && a[0].length === b[0].length
     ? Math.max(
         ...a.map((samples, channel) =>
-          peakOf(Float64Array.from(samples, (sample, i) => sample - b[channel][i])),
+          peakOf(new Float64Array(samples).map((sample, i) => sample - b[channel][i])),
         ),
       )
     : Infinity;

@@ -37,11 +37,29 @@ export async function serve(folder) {
   return { url: `http://127.0.0.1:${server.address().port}`, requests, server, close };
 }
 
+const DISABLED_FEATURES = [
+  // Each new context would spend a second loading these.
+  'WebUIOmniboxPopup',
+  'WebUIOmniboxAimPopup',
+  'WebUIOmniboxFullPopup',
+  // This list replaces Playwright's, so it repeats those that use the network or upset tests.
+  'AimEnabled',
+  'MediaRouter',
+  'NetworkTimeServiceQuerying',
+  'OptimizationHints',
+  'PreconnectToSearch',
+  'AvoidUnnecessaryBeforeUnloadCheckSync',
+  'DestroyProfileOnBrowserClose',
+  'HttpsUpgrades',
+  'PaintHolding',
+];
+
 export const launch = (args = []) =>
   chromium.launch({
     executablePath: process.env.CHROMIUM ?? execFileSync('which', ['chromium'], { encoding: 'utf8' }).trim(),
     args: [
       '--disable-background-networking',
+      `--disable-features=${DISABLED_FEATURES}`,
       '--autoplay-policy=no-user-gesture-required',
       '--enable-unsafe-swiftshader',
       ...args,
