@@ -18,7 +18,9 @@ export const wavOutput: OutputFormat = {
   mimeType: 'audio/wav',
   kind: 'wav',
   codecFor: ({ codec, bitDepth = 16 }) =>
-    codec.startsWith('pcm-f') ? `pcm-f${bitDepth}le` : `pcm-s${Math.max(16, Math.ceil(bitDepth / 8) * 8)}le`,
+    codec.startsWith('pcm-f')
+      ? `pcm-f${bitDepth}le`
+      : `pcm-s${bitDepth > 24 ? 32 : bitDepth > 16 ? 24 : 16}le`,
   holds: ({ codec }) => HELD.includes(codec),
   create: async (sink, options) => new (await import('./target.js')).WavTarget(sink, options),
 };
