@@ -1,7 +1,9 @@
 // One input of a mix or a join: what its headers say, and its sound in a given format.
+import { pcmLayout } from '../bitstream/pcm-codec.js';
 import type { JobContext } from '../pipeline/context.js';
 import { about, blaming } from '../pipeline/failure.js';
 import { unlessAborted } from '../pipeline/pacing.js';
+import { runsOf } from '../pipeline/packets.js';
 import {
   cloneBlock,
   formatOf,
@@ -17,12 +19,13 @@ import type { AudioTrack, Track } from '../pipeline/track.js';
 import { Trimmer } from '../pipeline/trimmer.js';
 import { AudioRenderer, type AudioRendererOptions } from '../render/audio-renderer.js';
 import { type EffectOptions, EFFECTS, firstEffect, RETIMING } from '../render/renderer-options.js';
+import type { StoredSound } from '../render/stored-sound.js';
 import { checkOptions } from './check-options.js';
 import { findCodec } from './codecs.js';
 import type { LoudnessOptions, SourceOptions } from './options.js';
 import { chooseAudioTrack } from './plan.js';
 import type { Platform } from './platform.js';
-import { pullSound } from './pulling.js';
+import { pullPackets, pullSound } from './pulling.js';
 import { ReusableInput } from './reusable-input.js';
 
 /** What to take of one input, and what to do to it. */
@@ -33,6 +36,9 @@ export interface ClipOptions extends TimeRange, EffectOptions, LoudnessOptions {
 
 /** A loop of up to this many samples is decoded once. */
 const KEPT_LOOP_SAMPLES = 1 << 22;
+
+/** Containers with no timestamps, and so with no gaps to fill. */
+const GAPLESS_KINDS = ['wav', 'aiff', 'caf'];
 
 export const checkClipOptions = (options: ClipOptions): void =>
   checkOptions(options, ['start', 'end', 'track', ...EFFECTS, 'normalize', 'truePeak']);
@@ -163,6 +169,38 @@ export class Clip {
     const shaped = this.#shaped(format, this.times, isLast);
     const blocks = most < Infinity ? cut(shaped, most) : shaped;
     yield* firstEffect(level) ? rendered(blocks, level, context) : blocks;
+  }
+
+  /** Whether its file holds the very sound that `read` would give. */
+  isStoredAs({ sampleRate, channels }: PcmFormat): boolean {
+    const { track, options, plugins } = this;
+    return (
+      GAPLESS_KINDS.includes(this.kind) &&
+      pcmLayout(track.codec) !== undefined &&
+      track.sampleRate === sampleRate &&
+      track.channels === channels &&
+      this.times === 1 &&
+      !firstEffect(options) &&
+      options.normalize === undefined &&
+      !plugins.codecs?.length &&
+      !plugins.inputFormats?.length
+    );
+  }
+
+  /** As `read`, where `isStoredAs` holds, without decoding. Each part is lent until the next. */
+  async *readStored(isLast: boolean): AsyncGenerator<StoredSound> {
+    const layout = pcmLayout(this.track.codec)!;
+    const frameBytes = layout.bytes * this.track.channels;
+    for await (const batch of pullPackets(
+      await this.input.open(isLast),
+      this.index,
+      this.options,
+      this.context,
+    )) {
+      if (typeof batch === 'number') continue;
+      for (const bytes of runsOf(batch, frameBytes))
+        yield { bytes, layout, frames: bytes.length / frameBytes };
+    }
   }
 
   /** A loop is resampled as one stream, so that its seams are clean. */

@@ -175,13 +175,17 @@ async function run(
   const least = leastLength(items, format, options.duration);
   const frames = await totalLength(items, format, least);
   const heard = items.filter(({ clip }) => clip.index >= 0);
+  const ducks = heard.some(({ duck }) => duck !== undefined);
   const layersFor = (isLast: boolean): Layer[] =>
     heard.map(({ clip, at, ...layer }) => {
       const start = Math.round(at * format.sampleRate);
+      const most = layer.decides ? Infinity : (frames ?? Infinity) - start;
+      const isListenedTo = ducks && layer.duck === undefined;
+      const isStored = !isListenedTo && clip.isStoredAs(format);
       return {
         ...layer,
         start,
-        blocks: clip.read(format, isLast, layer.decides ? Infinity : (frames ?? Infinity) - start),
+        blocks: isStored ? clip.readStored(isLast) : clip.read(format, isLast, most),
       };
     });
   // Peaks are left for whatever may still bring them down.

@@ -5,11 +5,13 @@ import { frameCount, type PcmBlock, type PcmFormat } from '../pipeline/pcm.js';
 import { Ducker } from '../render/ducker.js';
 import { Mixer } from '../render/mixer.js';
 import { toAmplitude } from '../render/ranges.js';
+import type { StoredSound } from '../render/stored-sound.js';
 import { levelsModule } from '../wasm/levels.js';
 
 /** A clip in a mix. Places are frames of the output. */
 export interface Layer {
-  readonly blocks: AsyncGenerator<PcmBlock>;
+  /** Always blocks if others duck under it, since it must then be heard before it is mixed. */
+  readonly blocks: AsyncGenerator<PcmBlock | StoredSound>;
   readonly start: number;
   /** In dB. */
   readonly gain: number;
@@ -60,11 +62,15 @@ export async function* mixDown(
       ducker?.advance(until + ducker.lead);
       yield* mixer.lendOutput(until);
       if (!next || (until === end && isDecided)) break;
+      mixer.giveBack(next.id);
       const { value: block, done } = await next.blocks.next();
       if (done) {
         mixer.removeSource(next.id);
         open = open.filter((layer) => layer !== next);
         if (next.decides) end = Math.max(end, next.position);
+      } else if ('layout' in block) {
+        mixer.borrow(next.id, block);
+        next.position += block.frames;
       } else {
         mixer.queueInput(next.id, block);
         if (next.duck === undefined) ducker?.hear(block, next.position);

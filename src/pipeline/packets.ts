@@ -116,3 +116,16 @@ export function endOf({ count, time, duration, shift }: PacketBatch): number {
   for (let i = 1; i < count; i++) if (time[i] + shift[i] > time[last] + shift[last]) last = i;
   return time[last] + shift[last] + duration[count - 1];
 }
+
+/** The whole frames of a batch of PCM, with packets that touch joined into one run. */
+export function* runsOf(
+  { count, data, offset, size }: PacketBatch,
+  frameBytes: number,
+): Generator<Uint8Array> {
+  for (let i = 0; i < count;) {
+    const start = offset[i];
+    let end = start;
+    for (; i < count && offset[i] === end; i++) end += size[i] - (size[i] % frameBytes);
+    yield data.subarray(start, end);
+  }
+}

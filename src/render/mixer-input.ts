@@ -3,6 +3,7 @@ import type { Levels } from './effects/gain.js';
 import { GainCurve } from './gain-curve.js';
 import { type ActiveProcessor, closeSteps, drainSteps, runSteps } from './processor.js';
 import { SampleQueue, type Samples } from './sample-queue.js';
+import type { StoredSound, Unpacker } from './stored-sound.js';
 
 /** One source of a mixer: what it has supplied, in the output's format and at the output's frames. */
 export class MixerInput {
@@ -13,9 +14,12 @@ export class MixerInput {
   isOpen = true;
   /** Makes floats of integers for them. */
   #staging?: SampleQueue;
+  /** What follows the queue, and the output's frame at which that begins. */
+  #borrowed?: { readonly sound: StoredSound; readonly start: number };
 
   constructor(
     private readonly wasm: Levels,
+    private readonly unpacker: Unpacker,
     readonly format: PcmFormat,
     output: PcmFormat,
     readonly start: number,
@@ -23,6 +27,22 @@ export class MixerInput {
   ) {
     this.queue = new SampleQueue(wasm, output, start);
     this.volume = new GainCurve([{ frame: start, gain: volume }]);
+  }
+
+  /** The frame up to which it has supplied sound. */
+  get supplied(): number {
+    return this.#borrowed ? this.#borrowed.start + this.#borrowed.sound.frames : this.queue.end;
+  }
+
+  /** `sound` is in the output's format. `giveBack` comes before any other input. */
+  borrow(sound: StoredSound): void {
+    this.#borrowed = { sound, start: this.queue.end };
+  }
+
+  /** Copies what has not been mixed of what it borrowed. */
+  giveBack(): void {
+    while (this.#unpackPiece(Infinity));
+    this.#borrowed = undefined;
   }
 
   push(channels: Samples): void {
@@ -40,6 +60,18 @@ export class MixerInput {
 
   /** Adds what it has of the frames of `sum` from `first` on, and forgets them. */
   addTo(sum: SampleQueue, first: number): void {
+    this.#addQueued(sum, first);
+    this.#addAtSteadyVolume(sum, first);
+    while (this.#unpackPiece(sum.end)) this.#addQueued(sum, first);
+  }
+
+  free(): void {
+    closeSteps(this.conversion);
+    this.queue.free();
+    this.#staging?.free();
+  }
+
+  #addQueued(sum: SampleQueue, first: number): void {
     const { queue } = this;
     const ramps = this.volume.ramps(Math.max(first, queue.start), Math.min(sum.end, queue.end));
     for (const { from, frames, gain, slope, index } of ramps)
@@ -55,10 +87,24 @@ export class MixerInput {
     queue.drop(sum.end);
   }
 
-  free(): void {
-    closeSteps(this.conversion);
-    this.queue.free();
-    this.#staging?.free();
+  #addAtSteadyVolume(sum: SampleQueue, first: number): void {
+    const from = this.queue.end;
+    const to = Math.min(sum.end, this.supplied);
+    if (to <= from || from < first) return;
+    const [{ frames, gain, slope }] = this.volume.ramps(from, to);
+    if (slope !== 0) return;
+    const { sound, start } = this.#borrowed!;
+    this.queue.skip(this.unpacker.addDirectly(sum, from, sound, from - start, from - start + frames, gain));
+  }
+
+  /** Queues a piece of what it borrowed, if any is left before the frame `until`. */
+  #unpackPiece(until: number): boolean {
+    const from = this.queue.end;
+    const to = Math.min(until, this.supplied);
+    if (to <= from) return false;
+    const { sound, start } = this.#borrowed!;
+    this.unpacker.pushPiece(this.queue, sound, from - start, to - start);
+    return true;
   }
 
   #keep(blocks: Iterable<PcmBlock>): void {

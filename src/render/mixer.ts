@@ -12,6 +12,7 @@ import { limiter } from './processors.js';
 import { checkNumber, checkNumbers, type Range, refuse, SECONDS } from './ranges.js';
 import { checkFormat } from './renderer-options.js';
 import { SampleQueue } from './sample-queue.js';
+import { type StoredSound, Unpacker } from './stored-sound.js';
 
 const TIME: Range = [-1e10, 1e10, 'seconds'];
 const END_TIME: Range = [-1e10, Infinity, 'seconds'];
@@ -29,6 +30,7 @@ export class Mixer<Format extends 'f32' | 's16' = 'f32'> {
   /** Frames that have been summed, and those of them that are ready. Without a limiter, they are one queue. */
   readonly #sum: SampleQueue;
   readonly #ready: SampleQueue;
+  readonly #unpacker: Unpacker;
   #nextId = 0;
   #end = Infinity;
   #closed = false;
@@ -62,6 +64,7 @@ export class Mixer<Format extends 'f32' | 's16' = 'f32'> {
     this.#format = { sampleRate, channels };
     this.#sum = new SampleQueue(wasm, this.#format, this.#toFrame(startTime));
     this.#ready = limiter ? new SampleQueue(wasm, this.#format, this.#sum.start) : this.#sum;
+    this.#unpacker = new Unpacker(wasm);
     this.setEndTime(endTime);
   }
 
@@ -82,7 +85,14 @@ export class Mixer<Format extends 'f32' | 's16' = 'f32'> {
     const { sampleRate, channels, startTime = this.position, volume = 1 } = source;
     const format = { sampleRate, channels };
     checkFormat(format);
-    const input = new MixerInput(this.wasm, format, this.#format, this.#toFrame(startTime), volume);
+    const input = new MixerInput(
+      this.wasm,
+      this.#unpacker,
+      format,
+      this.#format,
+      this.#toFrame(startTime),
+      volume,
+    );
     const id = this.#nextId++;
     this.#inputs.set(id, input);
     await addConversion(input.conversion, format, this.#format, this.job);
@@ -100,7 +110,7 @@ export class Mixer<Format extends 'f32' | 's16' = 'f32'> {
 
   /** The time up to which a source has supplied sound. Feeding the one that is furthest behind keeps memory flat. */
   sourcePosition(id: number): number {
-    return this.#inputOf(id).queue.end / this.#format.sampleRate;
+    return this.#inputOf(id).supplied / this.#format.sampleRate;
   }
 
   /** Moves to a linear gain in a straight line, and cancels any change that was to come later. */
@@ -138,6 +148,16 @@ export class Mixer<Format extends 'f32' | 's16' = 'f32'> {
     input.push(block.channels);
   }
 
+  /** @internal As `queueInput`, for sound in the output's format that stays readable until `giveBack`. */
+  borrow(id: number, sound: StoredSound): void {
+    this.#inputOf(id).borrow(sound);
+  }
+
+  /** @internal */
+  giveBack(id: number): void {
+    this.#inputOf(id).giveBack();
+  }
+
   /** Up to `most` frames, which are yours to keep; `undefined` until every source has supplied more. */
   getOutput(most = BLOCK_FRAMES): MixerBlock<Format> | undefined {
     checkNumber('the count of frames', most, [1, Infinity, 'a number']);
@@ -169,6 +189,7 @@ export class Mixer<Format extends 'f32' | 's16' = 'f32'> {
     if (this.#closed) return;
     this.#closed = true;
     for (const part of new Set([...this.#inputs.values(), this.#sum, this.#ready])) part.free();
+    this.#unpacker.free();
     this.#inputs.clear();
     this.limiter?.close();
   }
@@ -192,8 +213,8 @@ export class Mixer<Format extends 'f32' | 's16' = 'f32'> {
   #lastFrame(): number {
     if (this.#end < Infinity) return this.#end;
     let last = this.#sum.end;
-    for (const { isOpen, queue } of this.#inputs.values())
-      last = Math.max(last, isOpen ? Infinity : queue.end);
+    for (const { isOpen, supplied } of this.#inputs.values())
+      last = Math.max(last, isOpen ? Infinity : supplied);
     return last;
   }
 
@@ -202,8 +223,8 @@ export class Mixer<Format extends 'f32' | 's16' = 'f32'> {
     this.#checkOpen();
     const [sum, ready, last] = [this.#sum, this.#ready, this.#lastFrame()];
     let supplied = last;
-    for (const { isOpen, queue } of this.#inputs.values())
-      if (isOpen) supplied = Math.min(supplied, queue.end);
+    for (const input of this.#inputs.values())
+      if (input.isOpen) supplied = Math.min(supplied, input.supplied);
     while (ready.end - ready.start < wanted && sum.end < supplied)
       this.#addUp(Math.min(supplied - sum.end, wanted - (ready.end - ready.start)));
     if (sum.end >= last && ready.end < sum.end)
@@ -217,7 +238,7 @@ export class Mixer<Format extends 'f32' | 's16' = 'f32'> {
     sum.pushSilence(frames);
     for (const [id, input] of this.#inputs) {
       input.addTo(sum, first);
-      if (input.isOpen || input.queue.end > sum.end) continue;
+      if (input.isOpen || input.supplied > sum.end) continue;
       input.free();
       this.#inputs.delete(id);
     }

@@ -67,6 +67,11 @@ export class SampleQueue {
     this.start = Math.max(this.start, Math.min(frame, this.end));
   }
 
+  /** Moves on past frames that it never held. It must be empty. */
+  skip(frames: number): void {
+    this.start = this.end += frames;
+  }
+
   /** Gives and forgets the frames before `until`, each block lent until the next. */
   *take(until: number): Generator<PcmBlock> {
     const { sampleRate, channels: count } = this.format;

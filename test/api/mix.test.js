@@ -1,5 +1,6 @@
+import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { decode, mix, PcmInput, probe } from '../../src/node/index.js';
+import { convert, decode, mix, PcmInput, probe } from '../../src/node/index.js';
 import { difference, joined, peakOf } from '../support/blocks.js';
 import { ffmpeg, ffmpegDecode } from '../support/ffmpeg.js';
 import { fileOf } from '../support/files.js';
@@ -48,6 +49,77 @@ it('takes the highest rate, channel count and depth, from any formats', async ()
     parts[0].channels[c].map((_, i) => parts.reduce((total, part) => total + part.channels[c][i], 0)),
   );
   expect(difference((await decode(blob)).channels, sum)).toBeLessThan(1e-6);
+});
+
+describe('of uncompressed files, which are read as they are mixed', () => {
+  const STEREO = { sampleRate: 8000, channels: 2 };
+  const stored = async (name, codec, sound) =>
+    (await ffmpeg(['-i', 'in', '-c:a', codec, name], { in: wavOf(sound) })).bytes;
+
+  it('is the sum of what ffmpeg decodes, wherever each starts and ends', async () => {
+    const kinds = [
+      ['out.wav', 'pcm_s16le'],
+      ['out.wav', 'pcm_mulaw'],
+      ['out.wav', 'pcm_f64le'],
+      ['out.aiff', 'pcm_s24be'],
+      ['out.caf', 'pcm_s32le'],
+    ];
+    const files = [];
+    for (const [seed, [name, codec]] of kinds.entries()) {
+      const bytes = await stored(name, codec, noise({ ...STEREO, frames: 150000 }, seed + 1, 0.2));
+      files.push({ bytes, sound: await ffmpegDecode(bytes) });
+    }
+    const part = fc.record({
+      file: fc.constantFrom(files[0], ...files),
+      at: fc.nat(70000),
+      from: fc.nat(9000),
+      frames: fc.integer({ min: 1, max: 141000 }),
+      isStream: fc.boolean(),
+    });
+    const sums = fc.asyncProperty(fc.array(part, { minLength: 1, maxLength: 4 }), async (parts) => {
+      const length = Math.max(...parts.map(({ at, frames }) => at + frames));
+      const sum = [0, 1].map(() => new Float32Array(length));
+      for (const { file, at, from, frames } of parts)
+        sum.forEach((row, c) => {
+          for (let i = 0; i < frames; i++) row[at + i] += file.sound.channels[c][from + i];
+        });
+      const inputs = parts.map(({ file, at, from, frames, isStream }) => ({
+        input: isStream ? streamOf(file.bytes) : file.bytes,
+        at: at / 8000,
+        start: from / 8000,
+        end: (from + frames) / 8000,
+      }));
+      const ours = await decode((await mix(inputs, { format: 'wav', sampleFormat: 'f32' })).blob);
+      expect(framesOf(ours)).toBe(length);
+      expect(difference(ours.channels, sum)).toBeLessThan(1e-6);
+    });
+    await fc.assert(sums, { seed: 6, numRuns: 25 });
+  });
+
+  it('is the same to the bit as of decoded files, also while one ducks', async () => {
+    const music = wavOf(noise({ ...STEREO, frames: 200001 }, 1, 0.2), 16);
+    const voice = wavOf(noise({ ...STEREO, frames: 9001 }, 2, 0.2), 16);
+    const flac = await bytesOf((await convert(music, { format: 'flac' })).blob);
+    const under = (input) =>
+      mixed([
+        { input, at: 0.001, gain: -3.3, duck: true },
+        { input: voice, at: 5.003 },
+      ]);
+    expect(difference((await under(music)).channels, (await under(flac)).channels)).toBe(0);
+  });
+
+  it('takes a sample format when an input has 64 bits', async () => {
+    const doubles = await stored('out.wav', 'pcm_f64le', quiet(100, 1));
+    const { blob } = await mix([doubles], { format: 'wav', sampleFormat: 's24' });
+    expect((await probe(blob)).tracks[0].codec).toBe('pcm-s24le');
+  });
+
+  it('takes NaN and infinities for silence', async () => {
+    const broken = synthesise({ ...STEREO, frames: 5000 }, () => 0);
+    for (const row of broken.channels) row.set([NaN, Infinity, -Infinity], 4094);
+    const sound = noise({ ...STEREO, frames: 5000 }, 1, 0.2);
+    expect(difference((await mixed([wavOf(broken), wavOf(sound)])).channels, sound.channels)).toBe(0);
+  });
 });
 
 describe('its length', () => {

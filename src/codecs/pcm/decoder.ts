@@ -1,6 +1,6 @@
 import type { PcmLayout } from '../../bitstream/pcm-codec.js';
 import type { JobContext } from '../../pipeline/context.js';
-import type { PacketBatch } from '../../pipeline/packets.js';
+import { type PacketBatch, runsOf } from '../../pipeline/packets.js';
 import { BLOCK_FRAMES, type PcmBlock } from '../../pipeline/pcm.js';
 import type { Decoder } from '../../pipeline/stages.js';
 import type { AudioTrack } from '../../pipeline/track.js';
@@ -10,16 +10,6 @@ import { SampleConverter } from './converter.js';
 /** Samples are converted in pieces that stay in the cache, even when a mix has many decoders. */
 const PIECE_FRAMES = 8192;
 const MOST_BLOCK_SAMPLES = 1 << 19;
-
-/** The whole frames of a batch, with packets that touch joined into one run. */
-function* runsOf({ count, data, offset, size }: PacketBatch, frameBytes: number): Generator<Uint8Array> {
-  for (let i = 0; i < count;) {
-    const start = offset[i];
-    let end = start;
-    for (; i < count && offset[i] === end; i++) end += size[i] - (size[i] % frameBytes);
-    yield data.subarray(start, end);
-  }
-}
 
 /** Decodes uncompressed PCM and G.711. */
 export class PcmDecoder implements Decoder {
