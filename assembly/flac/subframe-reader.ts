@@ -1,8 +1,7 @@
 // Subframes, RFC 9639 §9.2. `Sample` is `i32`, or `i64` where a 32-bit stream's side channel needs 33 bits.
 import { BitReader, bitsAt } from '../bits/reader';
 import { CONSTANT, FIXED, FIXED_COEFFICIENTS, LINEAR, VERBATIM } from './fixed';
-
-const COEFFICIENTS = memory.data(32 * 4, 16);
+import { COEFFICIENTS, restore } from './restore';
 
 
 @inline
@@ -21,26 +20,52 @@ function readUnary(reader: BitReader): u32 {
   return count + zeros;
 }
 
+/** The Rice code at the head of `bits`, which starts with `zeros`. Its closing one is read with the remainder, and taken off again. */
+@inline
+function foldedOf(bits: u64, zeros: u32, parameter: u32): u32 {
+  return <u32>((bits << zeros) >> (63 - parameter)) + ((zeros - 1) << parameter);
+}
+
+
+@inline
+function unfold(folded: u32): i32 {
+  return <i32>((folded >> 1) ^ (0 - (folded & 1)));
+}
+
 function readRice<Sample>(reader: BitReader, at: usize, end: usize, parameter: u32): void {
   const origin = reader.origin;
   const limit = reader.end;
-  const longest: u32 = 56 - parameter;
+  const least = parameter + 1;
   let position = reader.position;
-  for (; at < end && position <= limit; at += sizeof<Sample>()) {
+  while (at < end && position <= limit) {
     const bits = bitsAt(origin, position);
     const zeros = <u32>clz(bits);
+    // Each load waits for the lengths of the codes before it, so three codes share one where they fit.
+    const second = bits << (zeros + least);
+    const secondZeros = <u32>clz(second);
+    const third = second << (secondZeros + least);
+    const thirdZeros = <u32>clz(third);
+    const length = zeros + secondZeros + 3 * least + thirdZeros;
+    if (length <= 57 && at + 2 * sizeof<Sample>() < end) {
+      store<Sample>(at, <Sample>unfold(foldedOf(bits, zeros, parameter)));
+      store<Sample>(at, <Sample>unfold(foldedOf(second, secondZeros, parameter)), sizeof<Sample>());
+      store<Sample>(at, <Sample>unfold(foldedOf(third, thirdZeros, parameter)), 2 * sizeof<Sample>());
+      position += length;
+      at += 3 * sizeof<Sample>();
+      continue;
+    }
     let folded: u32;
-    if (zeros <= longest) {
-      // The closing one is read with the remainder, and taken off again.
-      folded = <u32>((bits << zeros) >> (63 - parameter)) + ((zeros - 1) << parameter);
-      position += zeros + 1 + parameter;
+    if (zeros + least <= 57) {
+      folded = foldedOf(bits, zeros, parameter);
+      position += zeros + least;
     } else {
       reader.position = position;
       folded = readUnary(reader) << parameter;
       folded |= reader.read(parameter);
       position = reader.position;
     }
-    store<Sample>(at, <Sample>(<i32>((folded >> 1) ^ (0 - (folded & 1)))));
+    store<Sample>(at, <Sample>unfold(folded));
+    at += sizeof<Sample>();
   }
   reader.position = position;
 }
@@ -66,39 +91,6 @@ function readResidual<Sample>(reader: BitReader, samples: usize, count: i32, ord
   return true;
 }
 
-/** The terms for the four samples from `first` back. */
-@inline
-function fourTaps<Sample>(at: usize, first: i32): i64 {
-  const taps = COEFFICIENTS + (first - 1) * 4;
-  const oldest = at - (first + 3) * sizeof<Sample>();
-  return (
-    <i64>load<i32>(taps, 12) * <i64>load<Sample>(oldest) +
-    <i64>load<i32>(taps, 8) * <i64>load<Sample>(oldest, sizeof<Sample>()) +
-    <i64>load<i32>(taps, 4) * <i64>load<Sample>(oldest, 2 * sizeof<Sample>()) +
-    <i64>load<i32>(taps) * <i64>load<Sample>(oldest, 3 * sizeof<Sample>())
-  );
-}
-
-/** Adds the prediction to each residual. Coefficients are padded with zeros, and 32 samples precede the first. */
-function restore<Sample>(at: usize, end: usize, order: i32, shift: i64): void {
-  // The newest samples stay in registers, since each prediction waits for the one before.
-  const c1 = <i64>load<i32>(COEFFICIENTS);
-  const c2 = <i64>load<i32>(COEFFICIENTS, 4);
-  const c3 = <i64>load<i32>(COEFFICIENTS, 8);
-  const c4 = <i64>load<i32>(COEFFICIENTS, 12);
-  let last = <i64>load<Sample>(at - sizeof<Sample>());
-  for (; at < end; at += sizeof<Sample>()) {
-    const oldest = at - 4 * sizeof<Sample>();
-    let sum = c4 * <i64>load<Sample>(oldest) + c3 * <i64>load<Sample>(oldest, sizeof<Sample>());
-    if (order > 4) sum += fourTaps<Sample>(at, 5);
-    for (let first = 9; first <= order; first += 4) sum += fourTaps<Sample>(at, first);
-    last =
-      <i64>load<Sample>(at) +
-      ((sum + c2 * <i64>load<Sample>(oldest, 2 * sizeof<Sample>()) + c1 * last) >> shift);
-    store<Sample>(at, <Sample>last);
-  }
-}
-
 /** Reads `count` samples of `width` bits. Returns whether they were valid. */
 export function readSubframe<Sample>(reader: BitReader, samples: usize, count: i32, width: u32): bool {
   const type = <i32>reader.read(7);
@@ -117,18 +109,19 @@ export function readSubframe<Sample>(reader: BitReader, samples: usize, count: i
       store<Sample>(samples + index * sizeof<Sample>(), <Sample>readSigned(reader, width));
   }
   if (type >= FIXED) {
-    let shift: i64 = 0;
+    let shift = 0;
+    memory.fill(COEFFICIENTS, 0, 32 * 4);
     if (isLinear) {
       const precision = reader.read(4) + 1;
-      shift = readSigned(reader, 5);
+      shift = <i32>readSigned(reader, 5);
       if (precision == 16 || shift < 0) return false;
-      for (let tap = 0; tap < ((order + 3) & ~3); tap++)
-        store<i32>(COEFFICIENTS + tap * 4, tap < order ? <i32>readSigned(reader, precision) : 0);
+      for (let tap = 0; tap < order; tap++)
+        store<i32>(COEFFICIENTS + tap * 4, <i32>readSigned(reader, precision));
     } else {
       v128.store(COEFFICIENTS, v128.load(FIXED_COEFFICIENTS + order * 16));
     }
     if (!readResidual<Sample>(reader, samples, count, order)) return false;
-    if (order > 0) restore<Sample>(samples + order * sizeof<Sample>(), end, order, shift);
+    if (order > 0) restore<Sample>(samples, end, order, shift, width);
   }
   for (let at = samples; wasted && at < end; at += sizeof<Sample>())
     store<Sample>(at, load<Sample>(at) << (<Sample>wasted));

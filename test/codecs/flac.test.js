@@ -76,4 +76,19 @@ describe('the FLAC decoder', () => {
       Infinity,
     );
   });
+
+  // Clipped sound overflows the sums; 17 bits in 24 wastes seven; the orders straddle each group of taps.
+  it.each([16, 17, 24].flatMap((bits) => [1, 2, 3, 6, 7, 10, 11, 14, 15, 32].map((order) => [bits, order])))(
+    'restores clipped %i-bit sound from a predictor of order %i',
+    async (bits, order) => {
+      const { channels, ...shape } = music({ frames: 9000 });
+      const clipped = channels.map((samples) => samples.map((sample) => Math.max(-1, 8 * sample)));
+      const sound = rounded({ ...shape, channels: clipped }, bits);
+      const bytes = await ffmpegEncode(sound, 'out.flac', [
+        ...['-sample_fmt', bits === 16 ? 's16' : 's32', '-lpc_type', 'levinson'],
+        ...['-min_prediction_order', order, '-max_prediction_order', order],
+      ]);
+      expect(snr(sound.channels, (await decode(bytes)).channels)).toBe(Infinity);
+    },
+  );
 });
