@@ -1,4 +1,5 @@
 // One channel of Apple Lossless: an adaptive Golomb code, then a predictor that adapts by the sign of its error.
+import { unfold } from '../bits/folded';
 import { BitReader } from '../bits/reader';
 
 /** Unary prefixes this long announce a plain value. */
@@ -41,7 +42,7 @@ export function readResiduals(
   for (let afterRun: u32 = 0; at < end;) {
     const coded = readValue(reader, min<u32>(31 - clz((mean >> MEAN_SHIFT) + 3), limit), width);
     const folded = coded + afterRun;
-    store<i32>(at, (folded >> 1) ^ (0 - (folded & 1)));
+    store<i32>(at, unfold(folded));
     at += 4;
     mean = coded > 0xffff ? 0xffff : mean + folded * rate - ((mean * rate) >> MEAN_SHIFT);
     afterRun = 0;

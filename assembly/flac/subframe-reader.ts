@@ -1,4 +1,5 @@
 // Subframes, RFC 9639 §9.2. `Sample` is `i32`, or `i64` where a 32-bit stream's side channel needs 33 bits.
+import { unfold } from '../bits/folded';
 import { BitReader, bitsAt } from '../bits/reader';
 import { CONSTANT, FIXED, FIXED_COEFFICIENTS, LINEAR, VERBATIM } from './fixed';
 import { COEFFICIENTS, restore } from './restore';
@@ -24,12 +25,6 @@ function readUnary(reader: BitReader): u32 {
 @inline
 function foldedOf(bits: u64, zeros: u32, parameter: u32): u32 {
   return <u32>((bits << zeros) >> (63 - parameter)) + ((zeros - 1) << parameter);
-}
-
-
-@inline
-function unfold(folded: u32): i32 {
-  return <i32>((folded >> 1) ^ (0 - (folded & 1)));
 }
 
 function readRice<Sample>(reader: BitReader, at: usize, end: usize, parameter: u32): void {

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { convert, decode, mix, PcmInput, probe } from '../../src/node/index.js';
 import { difference, joined, peakOf } from '../support/blocks.js';
-import { ffmpeg, ffmpegDecode } from '../support/ffmpeg.js';
+import { ffmpeg, ffmpegDecode, ffmpegEncode } from '../support/ffmpeg.js';
 import { fileOf } from '../support/files.js';
 import { bytesOf, framesOf, slice, wavOf } from '../support/library.js';
 import { noise, snr, sweep, synthesise } from '../support/signals.js';
@@ -53,8 +53,6 @@ it('takes the highest rate, channel count and depth, from any formats', async ()
 
 describe('of uncompressed files, which are read as they are mixed', () => {
   const STEREO = { sampleRate: 8000, channels: 2 };
-  const stored = async (name, codec, sound) =>
-    (await ffmpeg(['-i', 'in', '-c:a', codec, name], { in: wavOf(sound) })).bytes;
 
   it('is the sum of what ffmpeg decodes, wherever each starts and ends', async () => {
     const kinds = [
@@ -66,7 +64,8 @@ describe('of uncompressed files, which are read as they are mixed', () => {
     ];
     const files = [];
     for (const [seed, [name, codec]] of kinds.entries()) {
-      const bytes = await stored(name, codec, noise({ ...STEREO, frames: 150000 }, seed + 1, 0.2));
+      const source = noise({ ...STEREO, frames: 150000 }, seed + 1, 0.2);
+      const bytes = await ffmpegEncode(source, name, ['-c:a', codec]);
       files.push({ bytes, sound: await ffmpegDecode(bytes) });
     }
     const part = fc.record({
@@ -109,7 +108,7 @@ describe('of uncompressed files, which are read as they are mixed', () => {
   });
 
   it('takes a sample format when an input has 64 bits', async () => {
-    const doubles = await stored('out.wav', 'pcm_f64le', quiet(100, 1));
+    const doubles = await ffmpegEncode(quiet(100, 1), 'out.wav', ['-c:a', 'pcm_f64le']);
     const { blob } = await mix([doubles], { format: 'wav', sampleFormat: 's24' });
     expect((await probe(blob)).tracks[0].codec).toBe('pcm-s24le');
   });
